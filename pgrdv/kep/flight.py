@@ -1,0 +1,95 @@
+"""Where bodies and spacecraft are, by pykep's ephemerides and propagator."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from pgrdv.catalog.bodies import ELEMENTS
+from pgrdv.constants import AU, DAY
+from pgrdv.epochs import MJD_OF_MJD2000
+from pgrdv.errors import InputError
+from pgrdv.kep.loader import core
+from pgrdv.tour import Burn, Tour
+
+Array: TypeAlias = NDArray[np.float64]
+#: A visit's `elements`, or a row of a catalogue's.
+Elements: TypeAlias = Mapping[str, float] | Sequence[float] | Array
+
+
+def planet(elements: Elements, mu: float, name: str = "") -> Any:
+    """A Keplerian `pykep.planet` on this orbit."""
+    row = [elements[key] for key in ELEMENTS] if isinstance(elements, Mapping) else list(elements)
+    if len(row) != len(ELEMENTS) or not (np.isfinite(row).all() and row[1] > 0 and 0 <= row[2] < 1):
+        raise InputError(f"{row} is not a bound orbit. Give {', '.join(ELEMENTS)} in MJD, AU and degrees.")
+    pk = core()
+    epoch, a, e, *angles = row
+    i, node, argp, mean = map(math.radians, angles)
+    orbit = [a * AU, e, i, node, argp, pk.m2f(math.remainder(mean, math.tau), e)]
+    return pk.planet(pk._keplerian(pk.epoch(epoch - MJD_OF_MJD2000), orbit, mu, name))
+
+
+def state(body: Any, epoch: float) -> Array:
+    """A planet's position and velocity at an MJD, as (2, 3) in m and m/s."""
+    return np.array(body.eph(epoch - MJD_OF_MJD2000))
+
+
+def coast(start: Array, days: float, mu: float) -> Array:
+    """The state after so many days without thrust."""
+    return np.array(core().propagate_lagrangian(start.tolist(), days * DAY, mu)) if days else start.copy()
+
+
+def fly_burns(start: Array, epoch: float, burns: Iterable[Burn], until: float, mu: float) -> Array:
+    """The state at `until` of a spacecraft that is at `start` at `epoch` and makes all these burns."""
+    for burn in burns:
+        start, epoch = coast(start, burn.epoch - epoch, mu), burn.epoch
+        start[1] += burn.dv
+    return coast(start, until - epoch, mu)
+
+
+def leg_epochs(tour: Tour, leg: int) -> tuple[float, float]:
+    """When a leg begins and ends. Leg 0 leaves the first body."""
+    departure, arrival = tour.visits[leg].departure, tour.visits[leg + 1].arrival
+    if departure is None or arrival is None or not departure < arrival:
+        raise InputError(f"Leg {leg + 1} runs from {departure} to {arrival}. It must leave, then arrive.")
+    return departure, arrival
+
+
+def leg_states(tour: Tour, leg: int) -> tuple[Array, Array]:
+    """The state of a leg's origin at departure, and of its target at arrival."""
+    origin, target = (planet(visit.elements, tour.mu) for visit in tour.visits[leg : leg + 2])
+    departure, arrival = leg_epochs(tour, leg)
+    return state(origin, departure), state(target, arrival)
+
+
+def arc(start: Array, end: Array, days: float, mu: float) -> Any:
+    """The prograde, zero-revolution `pykep.lambert_problem` between the positions of two states."""
+    return core().lambert_problem(start[0].tolist(), end[0].tolist(), days * DAY, mu, False, 0)
+
+
+def positions(elements: Elements, mu: float, epochs: ArrayLike) -> Array:
+    """Where a body is at each MJD, as (n, 3) in AU. `elements` is a visit's, or a row of a catalogue's."""
+    body = planet(elements, mu)
+    return np.array([state(body, epoch)[0] for epoch in _finite(epochs)]).reshape(-1, 3) / AU
+
+
+def fly(tour: Tour, epochs: ArrayLike) -> Array:
+    """Where the spacecraft is at each MJD, as (n, 3) in AU, from the first body and the burns alone."""
+    times = [leg_epochs(tour, 0)[0]]
+    states = [leg_states(tour, 0)[0]]
+    for burn in tour.burns:
+        states.append(fly_burns(states[-1], times[-1], [burn], burn.epoch, tour.mu))
+        times.append(burn.epoch)
+    wanted = _finite(epochs)
+    latest = np.searchsorted(times[1:], wanted, side="right")
+    found = [coast(states[k], epoch - times[k], tour.mu)[0] for k, epoch in zip(latest, wanted, strict=True)]
+    return np.array(found).reshape(-1, 3) / AU
+
+
+def _finite(epochs: ArrayLike) -> Array:
+    values = np.asarray(epochs, dtype=float).ravel()
+    if not np.isfinite(values).all():
+        raise InputError("An epoch is not a finite number. Give MJDs such as 62000.")
+    return values
