@@ -20,7 +20,9 @@ def to_mjd(epoch: Epoch, what: str = "epoch") -> float:
     except (TypeError, ValueError, OverflowError):
         mjd = math.nan
     if not math.isfinite(mjd):
-        raise InputError(f"{what} is {epoch!r}. Give a finite MJD such as 62000, or a date such as 2028-08-17.")
+        raise InputError(
+            f"{what} is {epoch!r}. Give a finite MJD such as 62000, or a date such as 2028-08-17."
+        )
     return mjd
 
 
