@@ -1,33 +1,52 @@
 """The catalogue: Keplerian orbits about one central body, with IDs, names and other columns."""
 
-from collections.abc import Iterable, Mapping
+import difflib
+import hashlib
+import math
+import os
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
-from typing import Any, TypeAlias
+from typing import Any, TextIO, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from pgrdv.catalog.elements import EARTH, ELEMENTS, faults, mean_motion, rotated
+from pgrdv.catalog.export import CENTRAL_MU, HEADER, csv_pieces, html_table
+from pgrdv.catalog.filters import matches
+from pgrdv.catalog.lookup import Index, as_ids, fold
 from pgrdv.constants import MU_SUN
-from pgrdv.errors import UnknownBodyError
+from pgrdv.errors import CatalogError, UnknownBodyError
+from pgrdv.files import write_atomic
 
 BodyId: TypeAlias = str | int
+BodyIds: TypeAlias = BodyId | Iterable[Any]
 
-ELEMENTS = ("epoch", "a", "e", "i", "node", "argp", "M")
+#: Columns that hold other names of a body.
+_ALIASES = ("full_name", "designation", "pdes")
 
-#: GTOC4's Earth, in the order of ELEMENTS.
-EARTH = (
-    54000.0,
-    0.999988049532578,
-    0.0167168116316,
-    0.0008854353079654,
-    175.40647696473,
-    287.61577546182,
-    257.60683707535,
-)
+
+class _Element:
+    """One column of `Catalog.elements`, as an attribute."""
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self.position = ELEMENTS.index(name)
+
+    def __get__(self, catalog: Any, owner: type) -> NDArray[np.float64]:
+        return self if catalog is None else catalog.elements[:, self.position]  # type: ignore[return-value]
 
 
 class Catalog:
-    """Orbits about one central body. `elements` is (n, 7) in the order of ELEMENTS: MJD, AU, degrees."""
+    """Bound orbits about one central body.
+
+    `elements` has a row for each ID: epoch (MJD), a (AU), e, i, node, argp and M (degrees). Each is also an
+    attribute. `columns` holds anything else, as numbers or text. `mu` is in m^3/s^2.
+
+    `catalog[ids]` picks bodies by ID or name and `take` by row. Iterating gives the IDs. Methods return a new
+    catalogue; do not edit the arrays of one in place, as tables that are built from them are kept.
+    """
+
+    epoch, a, e, i, node, argp, M = (_Element() for _ in ELEMENTS)
 
     def __init__(
         self,
@@ -38,14 +57,143 @@ class Catalog:
         columns: Mapping[str, ArrayLike] | None = None,
         mu: float = MU_SUN,
     ) -> None:
-        self.ids: NDArray[np.str_] = np.asarray(list(ids)).astype(str)
-        self.elements: NDArray[np.float64] = np.array(elements, dtype=float).reshape(-1, 7)
-        self.names: NDArray[np.str_] = np.full(len(self.ids), "") if names is None else np.asarray(list(names))
-        self.columns: dict[str, NDArray[Any]] = {k: np.asarray(v) for k, v in (columns or {}).items()}
-        self.mu = float(mu)
+        self.ids: NDArray[np.str_] = np.array(as_ids(ids), dtype=str, ndmin=1)
+        size = len(self.ids)
+        if self.ids.ndim != 1 or (self.ids == "").any():
+            raise CatalogError("A catalogue needs a flat list of IDs, none of them empty.")
+        self.elements = _checked_elements(elements, self.ids)
+        self.names: NDArray[np.str_] = (
+            np.full(size, "") if names is None else _checked_column("names", as_ids(names), size).astype(str)
+        )
+        self.columns = {str(k): _checked_column(str(k), v, size) for k, v in (columns or {}).items()}
+        if taken := [name for name in self.columns if name in HEADER]:
+            raise CatalogError(f"A catalogue has its own {taken[0]!r}. Give that column another name.")
+        self.mu = checked_mu(mu)
+        self._earth = np.array([EARTH])
+
+    @classmethod
+    def from_arrays(
+        cls,
+        *,
+        epoch: ArrayLike,
+        a: ArrayLike,
+        e: ArrayLike,
+        i: ArrayLike,
+        node: ArrayLike,
+        argp: ArrayLike,
+        M: ArrayLike,
+        ids: Iterable[BodyId] | None = None,
+        names: Iterable[str] | None = None,
+        columns: Mapping[str, ArrayLike] | None = None,
+        mu: float = MU_SUN,
+    ) -> "Catalog":
+        """From one array, or one number, for each element. Without `ids` the bodies are numbered from 1."""
+        try:
+            elements = np.column_stack(np.broadcast_arrays(epoch, a, e, i, node, argp, M))
+        except ValueError:
+            raise CatalogError("The arrays of elements differ in length. Give one value a body.") from None
+        ids = range(1, len(elements) + 1) if ids is None else ids
+        return cls(ids, elements, names=names, columns=columns, mu=mu)
+
+    @staticmethod
+    def from_frame(frame: Any, **options: Any) -> "Catalog":
+        """From a data frame or a mapping of columns, with the headings and options of `read_catalog`."""
+        from pgrdv.catalog.reading import read_catalog
+
+        return read_catalog(frame, **options)
+
+    @staticmethod
+    def concat(*catalogs: "Catalog | Iterable[Catalog]") -> "Catalog":
+        """The bodies of several catalogues, in order. A column that one lacks is left empty there."""
+        parts = [part for item in catalogs for part in ([item] if isinstance(item, Catalog) else item)]
+        if not parts:
+            raise CatalogError("There are no catalogues to join.")
+        first = parts[0]
+        if any(part.mu != first.mu for part in parts):
+            raise CatalogError("Catalogues about different central bodies (mu) cannot be joined.")
+        if any(not np.array_equal(part._earth, first._earth) for part in parts):
+            raise CatalogError("These catalogues are in different frames. Join them before aligned_to.")
+        return first._with(
+            ids=np.concatenate([part.ids for part in parts]),
+            elements=np.concatenate([part.elements for part in parts]),
+            names=np.concatenate([part.names for part in parts]),
+            columns={k: _joined(k, parts) for k in dict.fromkeys(k for p in parts for k in p.columns)},
+        )
 
     def __len__(self) -> int:
         return len(self.ids)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.ids.tolist())
+
+    def __contains__(self, body: object) -> bool:
+        """Whether a row has this ID or name. The built-in Earth is not a row."""
+        try:
+            return self._index.find(str(body)) is not None
+        except UnknownBodyError:
+            return True
+
+    def __getitem__(self, ids: BodyIds | slice) -> "Catalog":
+        """The bodies with these IDs or names, in this order. A slice or a mask picks rows."""
+        if isinstance(ids, slice) or (isinstance(ids, np.ndarray) and ids.dtype.kind == "b"):
+            return self.take(ids)
+        wanted = as_ids(ids)
+        known = self.including(wanted)
+        return known.take(known.rows(wanted))
+
+    def rows(self, ids: BodyIds) -> NDArray[np.int64]:
+        """The row of each ID or name, in the shape of `ids`. For Earth, call `including` first."""
+        return self._index.rows(ids)
+
+    def take(self, rows: ArrayLike | slice) -> "Catalog":
+        """The bodies in these rows, or under this mask."""
+        at = np.arange(len(self))[rows] if isinstance(rows, slice) else np.ravel(rows)
+        at = at if at.size else at.astype(np.int64)
+        try:
+            columns = {name: values[at] for name, values in self.columns.items()}
+            part = self._with(
+                ids=self.ids[at], elements=self.elements[at], names=self.names[at], columns=columns
+            )
+        except IndexError:
+            raise UnknownBodyError(
+                f"take needs row numbers below {len(self)}, or a mask of that length. For IDs, use catalog[ids]."
+            ) from None
+        if "orbits" in self.__dict__:
+            part.orbits = self.orbits[at]
+        return part
+
+    def including(self, ids: BodyIds) -> "Catalog":
+        """This catalogue, with Earth as a last row if `ids` name it and no row is called so."""
+        wanted = as_ids(ids)
+        if wanted.dtype.kind != "U":
+            return self
+        spellings = set(wanted[np.strings.str_len(wanted) >= len("earth")].tolist())
+        if not any(fold(text) == "earth" for text in spellings if not text[-1].isdigit()):
+            return self
+        return self._with_earth or self
+
+    def column(self, name: str) -> NDArray[np.float64]:
+        """The numbers of an element or a column, whatever the case of its name; NaN where one is missing.
+
+        Unless the catalogue has its own, `q` and `Q` are the apsides in AU and `period` is in days.
+        """
+        values = self._values(name)
+        if values.dtype.kind == "U":
+            numeric = [*(k for k, v in self.columns.items() if v.dtype.kind != "U"), *ELEMENTS]
+            raise CatalogError(f"Column {name!r} holds text. These hold numbers: {_listed(numeric)}.")
+        return values.astype(float)
+
+    def where(self, expression: str) -> "Catalog":
+        """The bodies that pass a test such as "2.2 < a < 3.2 and e < 0.15"."""
+        return self.take(matches(expression, self._values, len(self)))
+
+    def aligned_to(self, body: BodyId) -> "Catalog":
+        """The same orbits, and Earth's, rotated so that this body's plane is the equator."""
+        reference = self[body]
+        if len(reference) != 1:
+            raise CatalogError(f"aligned_to takes one body, not {len(reference)}.")
+        plane = float(reference.i[0]), float(reference.node[0])
+        return self._with(elements=rotated(self.elements, *plane), _earth=rotated(self._earth, *plane))
 
     @cached_property
     def orbits(self) -> NDArray[np.float64]:
@@ -54,20 +202,137 @@ class Catalog:
 
         return orbit_table(self.elements, self.mu)
 
-    def rows(self, ids: ArrayLike) -> NDArray[np.int64]:
-        """The row of each ID or name, in the shape of `ids`."""
-        index = {name: row for row, name in enumerate(self.ids.tolist())}
-        wanted = np.asarray(ids).astype(str)
-        try:
-            return np.array([index[x] for x in wanted.ravel().tolist()], dtype=np.int64).reshape(wanted.shape)
-        except KeyError as error:
-            raise UnknownBodyError(f"The catalogue has no body {error}.") from None
+    @cached_property
+    def fingerprint(self) -> str:
+        """A hex digest of the IDs, elements and mu."""
+        digest = hashlib.sha256("\0".join(self.ids.tolist()).encode(errors="backslashreplace"))
+        digest.update(np.append(self.elements, self.mu).astype("<f8").tobytes())
+        return digest.hexdigest()
 
-    def take(self, rows: ArrayLike) -> "Catalog":
-        """The bodies in these rows."""
-        at = np.atleast_1d(np.asarray(rows))
-        columns = {k: v[at] for k, v in self.columns.items()}
-        return Catalog(self.ids[at], self.elements[at], names=self.names[at], columns=columns, mu=self.mu)
+    def to_dict(self) -> dict[str, NDArray[Any]]:
+        """Every column by name, as `pandas.DataFrame` takes them."""
+        table = dict(zip(HEADER, (self.ids, self.names, *self.elements.T), strict=True)) | self.columns
+        return table if self.mu == MU_SUN else table | {CENTRAL_MU: np.full(len(self), self.mu)}
 
-    def __getitem__(self, ids: BodyId | Iterable[BodyId]) -> "Catalog":
-        return self.take(self.rows(np.asarray(ids)))
+    def to_csv(self, file: str | os.PathLike[str] | TextIO) -> None:
+        """Write id, name, the elements at full precision and the other columns, to a path or a stream."""
+        pieces = csv_pieces(self.to_dict())
+        if isinstance(file, str | os.PathLike):
+            write_atomic(file, "".join(pieces))
+        else:
+            file.writelines(pieces)
+
+    def __repr__(self) -> str:
+        shown = ", ".join(map(repr, self.ids[:4].tolist())) + (", ..." if len(self) > 4 else "")
+        columns = f"; columns {_listed(self.columns)}" if self.columns else ""
+        return f"<Catalog of {len(self):,} {'body' if len(self) == 1 else 'bodies'}: [{shown}]{columns}>"
+
+    def _repr_html_(self) -> str:
+        return html_table(self.to_dict())
+
+    def __getstate__(self) -> dict[str, Any]:
+        """The data without the tables built from it, which are larger and quick to build again."""
+        return {key: self.__dict__[key] for key in ("ids", "elements", "names", "columns", "mu", "_earth")}
+
+    def _with(self, **changes: Any) -> "Catalog":
+        """A copy with parts that are known to be sound, so nothing is checked."""
+        other = object.__new__(Catalog)
+        other.__dict__.update(self.__getstate__(), **changes)
+        return other
+
+    @cached_property
+    def _index(self) -> Index:
+        aliases = [v for k, v in self.columns.items() if k.lower() in _ALIASES and v.dtype.kind == "U"]
+        return Index(self.ids, self.names, aliases)
+
+    @cached_property
+    def _with_earth(self) -> "Catalog | None":
+        if self._index.mentions("earth") and "earth" in self:
+            return None
+        if not math.isclose(self.mu, MU_SUN, rel_tol=1e-4):
+            raise UnknownBodyError(
+                f"The built-in Earth orbits the Sun, but this catalogue's mu is {self.mu:g} m^3/s^2. "
+                "Name one of its own bodies, or correct --mu."
+            )
+        earth = self._with(
+            ids=np.array(["earth"]), names=np.array(["Earth"]), elements=self._earth, columns={}
+        )
+        return Catalog.concat(self, earth)
+
+    def _values(self, name: str) -> NDArray[Any]:
+        table = self.to_dict()
+        if name in table:
+            return table[name]
+        derived = {
+            "q": lambda: self.a * (1 - self.e),
+            "Q": lambda: self.a * (1 + self.e),
+            "period": lambda: 360 / mean_motion(self.a, self.mu),
+        }
+        if name in ("q", "Q"):
+            return derived[name]()
+        alike = [key for key in table if fold(key) == fold(name)]
+        # "Mass (kg)" answers to `mass`.
+        alike = alike or [key for key in table if fold(key.replace("[", "(").split("(")[0]) == fold(name)]
+        if len(alike) > 1:
+            raise CatalogError(
+                f"Column {name!r} could be any of {_listed(alike)}. Write one of them exactly."
+            )
+        if alike:
+            return table[alike[0]]
+        if fold(name) == "period":
+            return derived["period"]()
+        close = difflib.get_close_matches(name[:80], table, n=1)
+        advice = f"Did you mean {close[0]!r}? " if close else ""
+        raise CatalogError(f"The catalogue has no column {name[:80]!r}. {advice}It has {_listed(table)}.")
+
+
+def checked_mu(mu: Any) -> float:
+    """A gravitational parameter that can be used."""
+    try:
+        if 0 < float(mu) < math.inf:
+            return float(mu)
+    except (TypeError, ValueError):
+        pass
+    raise CatalogError(f"--mu is {mu!r}. Give a positive number in m^3/s^2; the Sun's is {MU_SUN}.")
+
+
+def _checked_elements(elements: ArrayLike, ids: NDArray[np.str_]) -> NDArray[np.float64]:
+    need = f"{len(ids)} IDs need as many rows of 7 numbers ({', '.join(ELEMENTS)})"
+    try:
+        table = np.array(elements, dtype=float, order="C", ndmin=2)
+    except (TypeError, ValueError) as error:
+        raise CatalogError(f"{need}: {error}.") from None
+    table = table if table.size else table.reshape(0, len(ELEMENTS))
+    if table.shape != (len(ids), len(ELEMENTS)):
+        raise CatalogError(f"{need}, but the elements have shape {table.shape}.")
+    for reason, rows in faults(table).items():
+        values = ", ".join(f"{k} = {v:g}" for k, v in zip(ELEMENTS, table[rows[0]], strict=True))
+        others = f" and {len(rows) - 1:,} more" if len(rows) > 1 else ""
+        raise CatalogError(
+            f"Body {str(ids[rows[0]])!r}{others} cannot be used: {reason} ({values}). Correct it or leave it out."
+        )
+    return table
+
+
+def _checked_column(name: str, values: ArrayLike, size: int) -> NDArray[Any]:
+    column = np.array(values, ndmin=1)
+    if column.shape != (size,):
+        raise CatalogError(
+            f"{name!r} has shape {column.shape}. Give one value for each of the {size} bodies."
+        )
+    if column.dtype.kind in "biufU":
+        return column
+    cells = column.tolist()
+    if all(cell is None or isinstance(cell, int | float) for cell in cells):
+        return np.array(cells, dtype=float)
+    return np.array(["" if cell is None else cell for cell in cells], dtype=object).astype(str)
+
+
+def _joined(name: str, parts: list[Catalog]) -> NDArray[Any]:
+    text = any(part.columns[name].dtype.kind == "U" for part in parts if name in part.columns)
+    pieces = [part.columns.get(name, np.full(len(part), "" if text else np.nan)) for part in parts]
+    return np.concatenate([piece.astype(str) for piece in pieces] if text else pieces)
+
+
+def _listed(names: Iterable[str]) -> str:
+    return ", ".join(name if name.isidentifier() else repr(name) for name in names)

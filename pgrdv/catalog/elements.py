@@ -1,0 +1,78 @@
+"""Tables of Keplerian elements: which rows can be used, and how they look from another plane."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pgrdv.constants import AU, DAY
+
+ELEMENTS = ("epoch", "a", "e", "i", "node", "argp", "M")
+
+#: GTOC4's Earth, in the order of ELEMENTS.
+EARTH = (
+    54000.0,
+    0.999988049532578,
+    0.0167168116316,
+    0.0008854353079654,
+    175.40647696473,
+    287.61577546182,
+    257.60683707535,
+)
+
+#: An MJD this large is in the year 4596, so a larger epoch is on some other scale.
+LARGEST_MJD = 1e6
+
+
+def faults(elements: NDArray[np.float64]) -> dict[str, NDArray[np.int64]]:
+    """The rows that cannot be used, under the first thing that is wrong with each."""
+    epoch, a, e, i = elements.T[:4]
+    checks = {"the orbit is unbound (e >= 1)": np.isfinite(e) & (e >= 1)}
+    for name, values in zip(ELEMENTS, elements.T, strict=True):
+        checks[f"{name} is missing or not a finite number"] = ~np.isfinite(values)
+    checks["a is not positive"] = a <= 0
+    checks["e is negative"] = e < 0
+    checks["i is outside 0 to 180 degrees"] = (i < 0) | (i > 180)
+    checks["the epoch is not an MJD"] = np.abs(epoch) > LARGEST_MJD
+    found = {}
+    sound = np.ones(len(elements), dtype=bool)
+    for reason, wrong in checks.items():
+        if (wrong := wrong & sound).any():
+            found[reason] = np.flatnonzero(wrong)
+            sound &= ~wrong
+    return found
+
+
+def mean_motion(a: NDArray[np.float64] | float, mu: float) -> NDArray[np.float64]:
+    """Degrees a day, for `a` in AU."""
+    return np.degrees(np.sqrt(mu / (np.asarray(a) * AU) ** 3)) * DAY
+
+
+def semi_major_axis(n: NDArray[np.float64], mu: float) -> NDArray[np.float64]:
+    """AU, for `n` in degrees a day."""
+    return (mean_motion(1.0, mu) / n) ** (2 / 3)
+
+
+def rotated(elements: NDArray[np.float64], inclination: float, node: float) -> NDArray[np.float64]:
+    """The same orbits in a frame whose equator is the given plane.
+
+    The frame turns about that plane's line of nodes alone, so longitudes change as little as they can.
+    """
+    i, o, w = np.radians(elements[:, 3:6] - (0.0, node, 0.0)).T
+    c, s = np.cos(np.radians(inclination)), np.sin(np.radians(inclination))
+    tilt = np.array([[1, 0, 0], [0, c, s], [0, -s, c]])
+    line = np.array([np.cos(o), np.sin(o), np.zeros_like(o)])
+    pole = np.array([np.sin(i) * line[1], -np.sin(i) * line[0], np.cos(i)])
+    periapsis = tilt @ (np.cos(w) * line + np.sin(w) * np.cross(pole, line, axis=0))
+    pole = tilt @ pole
+
+    sin_i = np.hypot(pole[0], pole[1])
+    # An orbit in the new equator has no node of its own, and rounding would pick one at random.
+    sin_i[sin_i < 1e-14] = 0.0
+    o = np.where(sin_i > 0, np.arctan2(pole[0], -pole[1]), 0.0)
+    line = np.array([np.cos(o), np.sin(o), np.zeros_like(o)])
+    w = np.arctan2((periapsis * np.cross(pole, line, axis=0)).sum(0), (periapsis * line).sum(0))
+
+    turned = elements.copy()
+    turned[:, 3] = np.degrees(np.arctan2(sin_i, pole[2]))
+    turned[:, 4] = (np.degrees(o) + node) % 360
+    turned[:, 5] = np.degrees(w) % 360
+    return turned
