@@ -27,6 +27,10 @@ _YEAR = 365.25
 _FAR = 50 * _YEAR
 
 
+class NoRoomError(MissionError):
+    """More bodies are asked for than the window or the fleet can take."""
+
+
 @dataclass(frozen=True)
 class Mission:
     """The rules that every tour of a result obeys. Days, MJD, m/s, N, s and kg.
@@ -112,9 +116,10 @@ class Mission:
         if stays:
             parts += f" and {counted(stays, 'stay')} of {self.stay:.10g}"
             lower = "--tof, --stay or --targets"
+        needed = flights * self.tof[0] + stays * self.stay
         years = all(1900 <= epoch <= 2300 for epoch in self.window)
-        raise MissionError(
-            f"{targets} targets need at least {flights * self.tof[0] + stays * self.stay:.10g} days ({parts}), "
+        raise NoRoomError(
+            f"{targets} targets need at least {needed:.10g} days ({parts}), "
             f"but the window has {self.window[1] - self.window[0]:.10g}. Widen --window, or lower {lower}."
             + (
                 f" If the window is in years, write dates such as {self.window[0]:.0f}-01-01."
@@ -135,7 +140,7 @@ class Mission:
         if gap(0.0) <= _FAR:
             return
         message = (
-            f"The window lies {gap(0.0) / _YEAR:,.0f} years from the epoch of the elements ({to_date(epoch)}), "
+            f"The window lies {gap(0.0) / _YEAR:,.0f} years from the elements' epoch ({to_date(epoch)}), "
             "and Keplerian orbits drift from the real ones over decades. Check --window and the epochs."
         )
         for scale, shift, low, high in (
@@ -233,9 +238,9 @@ class Mission:
         room = self.spacecraft * (each - (self.start is not None))
         if (wanted := len(set(self.must_visit) - {self.start})) > room:
             more = "raise --targets" if each == self.targets else "widen --window"
-            raise MissionError(
-                f"{wanted} bodies must be visited, but {counted(self.spacecraft, 'tour')} of {each} can take only "
-                f"{room}{'' if self.start is None else ' besides the start'}. "
+            raise NoRoomError(
+                f"{wanted} bodies must be visited, but {counted(self.spacecraft, 'tour')} of {each} can take "
+                f"only {room}{'' if self.start is None else ' besides the start'}. "
                 f"Shorten --must-visit, add --spacecraft or {more}."
             )
 
@@ -249,8 +254,8 @@ class Mission:
             )
         if self.mass is not None and self.dry_mass is not None and self.dry_mass >= self.mass:
             raise MissionError(
-                f"--dry-mass is {self.dry_mass:g} kg and --mass is {self.mass:g} kg, which leaves no propellant. "
-                "--mass is the wet mass at the start: give a dry mass below it."
+                f"--dry-mass is {self.dry_mass:g} kg and --mass is {self.mass:g} kg, which leaves no "
+                "propellant. --mass is the wet mass at the start: give a dry mass below it."
             )
         if missing := [flag_of(key) for key in ("thrust", "isp", "mass") if getattr(self, key) is None]:
             raise MissionError(

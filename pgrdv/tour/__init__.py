@@ -1,5 +1,5 @@
 """What comes back: visits, tours and results, and their files."""
 
-from pgrdv.tour.records import Burn, Result, Tour, Visit
+from pgrdv.tour.records import Burn, Result, Tour, Visit, load
 
-__all__ = ["Burn", "Result", "Tour", "Visit"]
+__all__ = ["Burn", "Result", "Tour", "Visit", "load"]

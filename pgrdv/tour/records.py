@@ -1,10 +1,15 @@
 """Visits, burns, tours and results. Days, MJD, m/s, kg, AU and degrees."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from pgrdv.constants import MU_SUN
+from pgrdv.files import FilePath, read_json, write_atomic
 from pgrdv.mission import Mission
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 @dataclass(frozen=True)
@@ -29,8 +34,47 @@ class Burn:
     dv: tuple[float, float, float]
 
 
-@dataclass(frozen=True)
-class Tour:
+class _Shown:
+    """The ways to show and store a tour or a result. A tour is treated as a result of one."""
+
+    def _as_result(self) -> "Result":
+        raise NotImplementedError
+
+    def __str__(self) -> str:
+        from pgrdv.tour.tables import as_text
+
+        return as_text(self._as_result())
+
+    def _repr_html_(self) -> str:
+        from pgrdv.tour.tables import as_html
+
+        return as_html(self._as_result())
+
+    def to_csv(self, path: FilePath | None = None) -> str | None:
+        """Write one row for each visit to `path`, or return the text if there is no path."""
+        from pgrdv.tour.tables import as_csv
+
+        text = as_csv(self._as_result())
+        if path is None:
+            return text
+        write_atomic(path, text)
+        return None
+
+    def save(self, path: FilePath) -> None:
+        """Write a result file, whole or not at all. `pgrdv.load` reads it."""
+        from pgrdv.tour.document import as_json
+
+        write_atomic(path, as_json(self._as_result()))
+
+    def plot(self, ax: "Axes | None" = None, *, kind: str = "above", **options: Any) -> "Axes":
+        """Draw the picture `pgrdv.plot.<kind>` on `ax`, or on new axes, and return them."""
+        from pgrdv.plot import picture
+
+        return picture(kind)(self._as_result(), ax=ax, **options)
+
+
+@dataclass(frozen=True, repr=False)
+class Tour(_Shown):
     """One spacecraft's trajectory.
 
     `status` is "exact" for impulsive arcs. With an engine it is "estimated", when `burns` are the
@@ -51,9 +95,31 @@ class Tour:
     def ids(self) -> list[str]:
         return [visit.id for visit in self.visits]
 
+    @property
+    def epochs(self) -> list[float]:
+        """The first departure, then each arrival."""
+        moments = [self.visits[0].departure, *(visit.arrival for visit in self.visits[1:])]
+        return [epoch for epoch in moments if epoch is not None]
 
-@dataclass(frozen=True)
-class Result:
+    @property
+    def duration(self) -> float:
+        """Days from the first departure to the last arrival."""
+        return self.epochs[-1] - self.epochs[0]
+
+    @property
+    def final_mass(self) -> float | None:
+        """At the last body; None without an engine."""
+        return self.visits[-1].mass
+
+    def __repr__(self) -> str:
+        return f"<Tour {' > '.join(map(repr, self.ids))}: {self.dv:.2f} m/s, {self._as_result().status}>"
+
+    def _as_result(self) -> "Result":
+        return Result.of(self)
+
+
+@dataclass(frozen=True, repr=False)
+class Result(_Shown):
     """The chosen tours, one for each spacecraft, and what else the search found.
 
     `shorter` has the best tour for each smaller number of targets, `runners_up` some clearly different
@@ -67,3 +133,46 @@ class Result:
     runners_up: tuple[Tour, ...] = ()
     history: tuple[tuple[float, float, int], ...] = ()
     run: dict[str, Any] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, tour: Tour) -> "Result":
+        """The result whose only tour is this one."""
+        return cls(tour.mission, (tour,), tour.dv)
+
+    @property
+    def status(self) -> str:
+        """Without an engine, "exact". With one, "verified" if every tour is, else "estimated"."""
+        if not self.mission.has_engine:
+            return "exact"
+        return "verified" if all(tour.status == "verified" for tour in self.tours) else "estimated"
+
+    @property
+    def total_value(self) -> float | None:
+        """The sum of the mission's `value` column, each body counted once; None without that column."""
+        values = {v.id: v.value for tour in self.tours for v in tour.visits if v.value is not None}
+        return sum(values.values()) if values else None
+
+    def to_dict(self) -> dict[str, Any]:
+        """The content of a result file."""
+        from pgrdv.tour.document import encode
+
+        return encode(self)
+
+    @classmethod
+    def from_dict(cls, content: Mapping[str, Any], source: str = "The result") -> "Result":
+        """The inverse of `to_dict`. `source` names the content in a FileError."""
+        from pgrdv.tour.document import decode
+
+        return decode(content, source)
+
+    def __repr__(self) -> str:
+        sizes = " + ".join(str(len(tour.visits)) for tour in self.tours)
+        return f"<Result of {sizes} visits: {self.total_dv:.2f} m/s, {self.status}>"
+
+    def _as_result(self) -> "Result":
+        return self
+
+
+def load(path: FilePath) -> Result:
+    """Read a result file. Its figures are taken as stated: `pgrdv.verify` checks them."""
+    return Result.from_dict(read_json(path), str(path))
