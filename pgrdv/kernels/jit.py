@@ -20,6 +20,7 @@ from typing import Annotated, Any, TypeAlias, TypeVar, cast, get_args, get_type_
 import numba
 import numpy as np
 from numba.core import event
+from numba.core.registry import CPUDispatcher
 from numpy.typing import NDArray
 
 F1: TypeAlias = Annotated[NDArray[np.float64], numba.float64[::1]]
@@ -107,6 +108,17 @@ class Kernel:
         return dispatcher
 
 
+class _Callee(CPUDispatcher):
+    """Compiled once for each kind of argument. numba's default is once more for each constant passed."""
+
+    def __init__(self, function: Callable[..., Any], forceinline: bool) -> None:
+        options = {"nopython": True, "no_cpython_wrapper": True, "forceinline": forceinline, **_OPTIONS}
+        super().__init__(function, targetoptions=options)
+
+    def get_call_template(self, args: Any, kws: Any) -> Any:
+        return super().get_call_template(tuple(map(numba.types.unliteral, args)), kws)
+
+
 def kernel(function: _Function) -> _Function:
     """Compile a function for calls from Python. It releases the GIL."""
     return cast(_Function, Kernel(function))
@@ -114,12 +126,19 @@ def kernel(function: _Function) -> _Function:
 
 def routine(function: _Function) -> _Function:
     """Compile a function for calls from compiled code."""
-    return cast(_Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+    return cast(_Function, _Callee(function, forceinline=False))
 
 
 def inline(function: _Function) -> _Function:
     """As `routine`, but always inlined, so that a loop around it can vectorise."""
-    return cast(_Function, numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function))
+    return cast(_Function, _Callee(function, forceinline=True))
+
+
+@numba.extending.intrinsic
+def select(_: Any, condition: Any, yes: Any, no: Any) -> Any:
+    """`yes if condition else no` without a branch, which would keep a loop from vectorising."""
+    kind = numba.types.unliteral(yes)
+    return kind(numba.boolean, kind, kind), lambda context, builder, signature, values: builder.select(*values)
 
 
 def _enable_cache(dispatcher: Any, source: Path) -> None:

@@ -1,0 +1,87 @@
+"""The orbit table that all kernels read, and Kepler's equation."""
+
+import math
+
+import numpy as np
+
+from pgrdv.constants import AU, DAY
+from pgrdv.kernels.block import ANOMALY, EPOCH, ORBIT, POSITION, VELOCITY, WIDTH, get, lanes, mix, put
+from pgrdv.kernels.jit import F1, F2, inline, routine
+
+# Columns of the table. From KEPLER: n (rad/day), M at MJD 0, e, then the semi-major and semi-minor axes as
+# vectors. From EQUINOCTIAL: n, the mean longitude at MJD 0, a, ex, ey, ix, iy.
+KEPLER = 0
+EQUINOCTIAL = 9
+COLUMNS = 16
+
+_SINE = tuple((-1) ** k / math.factorial(2 * k + 1) for k in range(11))
+_COSINE = tuple((-1) ** k / math.factorial(2 * k) for k in range(11))
+
+
+def orbit_table(elements: F2, mu: float) -> F2:
+    """The table for rows of (epoch, a, e, i, node, argp, M) in MJD, AU and degrees; `mu` in m^3/s^2."""
+    epoch, a, e = elements[:, :3].T
+    i, node, argp, anomaly = np.radians(elements[:, 3:].T)
+    n = np.sqrt(mu / (a * AU) ** 3) * DAY
+    anomaly = (anomaly - n * epoch) % math.tau
+    si, ci, so, co, sw, cw = np.sin(i), np.cos(i), np.sin(node), np.cos(node), np.sin(argp), np.cos(argp)
+    major = a * np.array([co * cw - so * sw * ci, so * cw + co * sw * ci, sw * si])
+    minor = a * np.sqrt(1 - e * e) * np.array([-co * sw - so * cw * ci, co * cw * ci - so * sw, cw * si])
+    peri = node + argp
+    equinoctial = [n, peri + anomaly, a, e * np.cos(peri), e * np.sin(peri), i * co, i * so]
+    return np.ascontiguousarray(np.array([n, anomaly, e, *major, *minor, *equinoctial]).T)
+
+
+@inline
+def wrap(angle: float) -> float:
+    """The same angle between -pi and pi."""
+    return angle - math.tau * np.rint(angle * (1 / math.tau))
+
+
+@inline
+def _series(c: tuple[float, ...], x: float) -> float:
+    """A polynomial of degree ten by Estrin's scheme, whose products need not wait for each other."""
+    x2 = x * x
+    x4 = x2 * x2
+    low, middle = c[0] + c[1] * x + x2 * (c[2] + c[3] * x), c[4] + c[5] * x + x2 * (c[6] + c[7] * x)
+    return low + x4 * (middle + x4 * (c[8] + c[9] * x + x2 * c[10]))
+
+
+@inline
+def sincos(angle: float) -> tuple[float, float]:
+    """Sine and cosine by Taylor series of the half angle, as calls to libm would not vectorise."""
+    half = 0.5 * wrap(angle)
+    s, c = half * _series(_SINE, half * half), _series(_COSINE, half * half)
+    return 2 * s * c, 1 - 2 * s * s
+
+
+@routine
+def states(body: F1, count: int) -> None:
+    """Fill POSITION and VELOCITY from ORBIT and EPOCH. `body` is a block from ORIGIN or TARGET on."""
+    mean, eccentric, sine, cosine = ANOMALY, ANOMALY + WIDTH, ANOMALY + 2 * WIDTH, ANOMALY + 3 * WIDTH
+    for i in range(lanes(count)):
+        n, m0, e = get(body, ORBIT + i)
+        m = wrap(m0 + n * body[EPOCH + i])
+        s, c = sincos(m)
+        body[mean + i] = m
+        body[eccentric + i] = m + e * s / np.sqrt(1 - 2 * e * c + e * e + 1e-30)
+    for _ in range(60):
+        unsettled = 0
+        for i in range(lanes(count)):
+            e = body[ORBIT + 2 * WIDTH + i]
+            s, c = sincos(body[eccentric + i])
+            miss, slope = body[eccentric + i] - e * s - body[mean + i], 1 - e * c
+            step = -miss * slope / max(slope * slope - 0.5 * miss * e * s, 0.5 * slope * slope)  # Halley
+            body[eccentric + i] += step
+            body[sine + i] = s + step * (c - 0.5 * step * s)
+            body[cosine + i] = c - step * (s + 0.5 * step * c)
+            unsettled += (abs(step) > 1e-5 * slope) & (i < count)
+        if unsettled == 0:
+            break
+    for i in range(lanes(count)):
+        n, _m0, e = get(body, ORBIT + i)
+        major, minor = get(body, ORBIT + 3 * WIDTH + i), get(body, ORBIT + 6 * WIDTH + i)
+        s, c = body[sine + i], body[cosine + i]
+        rate = n / (1 - e * c)
+        put(body, POSITION + i, mix(c - e, major, s, minor))
+        put(body, VELOCITY + i, mix(-rate * s, major, rate * c, minor))

@@ -1,0 +1,1 @@
+"""The best epochs for a fixed sequence."""
