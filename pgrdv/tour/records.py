@@ -68,7 +68,7 @@ class _Shown:
 
     def plot(self, ax: "Axes | None" = None, *, kind: str = "above", **options: Any) -> "Axes":
         """Draw the picture `pgrdv.plot.<kind>` on `ax`, or on new axes, and return them."""
-        from pgrdv.plot import picture
+        from pgrdv.plot.sheet import picture
 
         return picture(kind)(self._as_result(), ax=ax, **options)
 

@@ -1,0 +1,98 @@
+"""Opening the catalogue that a command names, and the `catalog` command."""
+
+import io
+import warnings
+from collections.abc import Mapping
+from typing import Any
+
+from pgrdv import datasets
+from pgrdv.catalog import ELEMENTS, Catalog, read_catalog
+from pgrdv.cli import console
+from pgrdv.cli.options import READER
+from pgrdv.cli.outputs import check_outputs, is_standard_output
+from pgrdv.cli.signals import interrupts
+from pgrdv.constants import MU_SUN
+from pgrdv.epochs import to_date
+from pgrdv.errors import PgrdvWarning
+from pgrdv.mission import flag_of
+from pgrdv.text import counted
+from pgrdv.tour.tables import Table, wrapped
+
+DEMO, CHAIN = "demo", "gtoc12-chain"
+EMBEDDED = {
+    DEMO: (datasets.demo_belt, "a synthetic main belt"),
+    CHAIN: (datasets.gtoc12_chain, "the paper's asteroids"),
+}
+
+_ROWS_SHOWN = 10
+_DECIMALS = (1, 4, 4, 2, 2, 2, 2)
+
+
+def open_catalog(source: str, flags: Mapping[str, Any]) -> Catalog:
+    """The embedded data of this name, or else the file, read as the flags say."""
+    reading = {option.key: flags[option.key] for option in READER if flags.get(option.key) is not None}
+    if source not in EMBEDDED:
+        return read_catalog(source, **reading)
+    if reading:
+        ignored = ", ".join(map(flag_of, reading))
+        warnings.warn(
+            f"{source!r} is not read from a file, so {ignored} has no effect.", PgrdvWarning, stacklevel=1
+        )
+    return EMBEDDED[source][0]()
+
+
+def file_of(source: str | None) -> str | None:
+    """The path of a catalogue; None for embedded data."""
+    return None if source in EMBEDDED else source
+
+
+def described(source: str, catalog: Catalog) -> str:
+    """Where a catalogue came from and how large it is."""
+    parts = [source, *([EMBEDDED[source][1]] if source in EMBEDDED else [])]
+    parts.append(counted(len(catalog), "body", "bodies"))
+    if catalog.mu != MU_SUN:
+        parts.append(f"mu {catalog.mu:.12g} m^3/s^2")
+    return ", ".join(parts)
+
+
+def run_catalog(source: str, out: str | None, flags: Mapping[str, Any]) -> None:
+    """Show a catalogue, and write it as CSV if asked."""
+    check_outputs({"--out": out}, {"the catalogue": file_of(source)})
+    catalog = open_catalog(source, flags)
+    lines = [f"Catalogue: {described(source, catalog)}"]
+    if flags["where"] is not None:
+        catalog = catalog.where(flags["where"])
+        lines.append(f"Where {flags['where']}: {counted(len(catalog), 'body', 'bodies')}")
+    if is_standard_output(out):
+        with console.standard_output() as stream:
+            if isinstance(stream, io.TextIOWrapper):
+                stream.reconfigure(encoding="utf-8")
+            catalog.to_csv(stream)
+        console.note(". ".join(lines))
+        return
+    console.show(_summary(lines, catalog))
+    if out is not None:
+        with interrupts.deferred():
+            catalog.to_csv(out)
+        console.note(f"Wrote {out}")
+
+
+def _summary(lines: list[str], catalog: Catalog) -> str:
+    if not len(catalog):
+        return "\n".join(map(wrapped, lines))
+    epochs = sorted({float(catalog.epoch.min()), float(catalog.epoch.max())})
+    lines.append("Epoch: " + " to ".join(f"MJD {epoch:.10g} ({to_date(epoch)})" for epoch in epochs))
+    lines.append(
+        f"Range: a {catalog.a.min():.4g} to {catalog.a.max():.4g} AU, e {catalog.e.min():.3f} to "
+        f"{catalog.e.max():.3f}, i {catalog.i.min():.1f} to {catalog.i.max():.1f} degrees"
+    )
+    if catalog.columns:
+        lines.append(f"Other columns: {', '.join(catalog.columns)}")
+    first = catalog.take(slice(_ROWS_SHOWN))
+    columns = {"ID": first.ids.tolist()}
+    if any(first.names):
+        columns["Name"] = first.names.tolist()
+    for name, values, decimals in zip(ELEMENTS, first.elements.T, _DECIMALS, strict=True):
+        columns[name] = [f"{value:.{decimals}f}" for value in values]
+    rest = f"\n... and {len(catalog) - len(first):,} more" if len(catalog) > len(first) else ""
+    return "\n".join(map(wrapped, lines)) + f"\n\n{Table(columns).text()}{rest}"

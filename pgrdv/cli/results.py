@@ -1,0 +1,101 @@
+"""The `verify` and `plot` commands, which need only a result file."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from pgrdv.cli import console
+from pgrdv.cli.catalogs import file_of, open_catalog
+from pgrdv.cli.outputs import Report, check_outputs, is_standard_output
+from pgrdv.cli.signals import interrupts
+from pgrdv.errors import FileError, InputError
+from pgrdv.files import same_file, write_atomic
+from pgrdv.mission import NoRoomError, flag_of
+from pgrdv.text import counted, suggestion
+from pgrdv.tour import load
+from pgrdv.tour.tables import wrapped
+
+_FAILURES_SHOWN = 20
+
+#: The pictures that each flag of `plot` bears on. Every other flag is for the graph's catalogue.
+_APPLIES = {
+    "spacecraft": ("porkchop", "above", "turning", "timeline", "thrust"),
+    "leg": ("porkchop",),
+    "model": ("porkchop",),
+}
+
+
+def run_verify(file: str, flags: Mapping[str, Any]) -> bool:
+    """Check a result file, and say whether it passed."""
+    from pgrdv import kep
+
+    # --out may bring the result itself up to date, but a table must not take its place.
+    in_place = (
+        flags["out"] is not None and same_file(flags["out"], file) and not flags["out"].endswith(".csv")
+    )
+    report = Report(flags, {} if in_place else {"the result": file})
+    try:
+        stated = load(file)
+    except FileError as error:
+        # Such a file can be read, but no tour could meet its mission.
+        if isinstance(error.__cause__, NoRoomError):
+            return _failed(file, [f"Its mission cannot be met. {error.__cause__}"], flags)
+        raise
+    legs = counted(sum(len(tour.visits) - 1 for tour in stated.tours), "leg")
+    if stated.mission.has_engine:
+        console.note(f"Solving {legs} for low thrust.")
+    outcome = kep.verify(stated)
+    if not outcome.ok:
+        return _failed(file, outcome.failures, flags)
+    report.deliver(outcome.result)
+    verdict = (
+        f"OK: {file} is verified. pykep flew {legs} and met every target within {outcome.miss_km:.2g} km "
+        f"and {outcome.miss_ms:.2g} m/s, and every rule of the mission holds."
+    )
+    if stated.status == "estimated":
+        verdict += f" The estimate was {stated.total_dv:.2f} m/s."
+    report.show("\n" + wrapped(verdict))
+    return True
+
+
+def _failed(file: str, failures: list[str], flags: Mapping[str, Any]) -> bool:
+    console.note(f"Verification failed: {file} has {counted(len(failures), 'fault')}.")
+    for failure in failures[:_FAILURES_SHOWN]:
+        console.note(f"- {failure}")
+    if len(failures) > _FAILURES_SHOWN:
+        console.note(f"... and {len(failures) - _FAILURES_SHOWN} more.")
+    if any(flags.values()):
+        console.note("Nothing was written.")
+    return False
+
+
+def run_plot(file: str, out: str | None, name: str, flags: Mapping[str, Any]) -> None:
+    """Draw one picture of a result file."""
+    result = load(file)
+    from pgrdv.plot.sheet import OVERVIEW, PICTURES, image_format, rendered
+
+    if name != OVERVIEW and name not in PICTURES:
+        raise InputError(f"--picture is {name!r}. {suggestion(name, [OVERVIEW, *PICTURES])}")
+    given = {key: value for key, value in flags.items() if value is not None}
+    for key in given:
+        if name not in (pictures := _APPLIES.get(key, ("graph",))):
+            raise InputError(
+                f"{flag_of(key)} has no bearing on this picture. Add --picture {' or '.join(pictures)}."
+            )
+    if out is None:
+        out = str(Path(file).with_name(Path(file).stem + ("" if name == OVERVIEW else f"-{name}") + ".png"))
+    form = image_format(out)
+    check_outputs({"--out": out}, {"the result": file, "the catalogue": file_of(given.get("catalog"))})
+    if name == "graph" and given:
+        if "catalog" not in given:
+            raise InputError(f"{flag_of(next(iter(given)))} needs a --catalog to apply to.")
+        catalog = open_catalog(given["catalog"], given)
+        given = {"source": catalog.where(given["where"]) if "where" in given else catalog}
+    image = rendered(result, name, form, **given)
+    with interrupts.deferred():
+        if is_standard_output(out):
+            with console.standard_output() as stream:
+                stream.buffer.write(image)
+        else:
+            write_atomic(out, image)
+            console.note(f"Wrote {out}")

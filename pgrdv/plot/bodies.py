@@ -1,0 +1,213 @@
+"""Pictures of the bodies themselves: their elements, the cost between two, and the graph of many."""
+
+from collections.abc import Iterable
+from itertools import pairwise
+from typing import TYPE_CHECKING
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.ticker import MaxNLocator
+
+import pgrdv
+from pgrdv.catalog import ELEMENTS, Catalog
+from pgrdv.errors import InputError
+from pgrdv.mission import Mission
+from pgrdv.plot.canvas import (
+    LITERAL,
+    SMALL,
+    Labels,
+    Subject,
+    as_result,
+    axes,
+    chosen,
+    colour,
+    date_axis,
+    picked,
+    short_id,
+    visit_labels,
+)
+from pgrdv.text import counted, plain
+from pgrdv.tour import Result, Visit
+
+if TYPE_CHECKING:
+    from networkx import Graph
+
+_UNITS = {"epoch": "MJD", "a": "AU", "q": "AU", "Q": "AU"} | dict.fromkeys(ELEMENTS[3:], "degrees")
+
+#: A graph is cut down to this many bodies, and to this many of the cheapest edges at each.
+_NODES_SHOWN, _EDGES_SHOWN = 400, 4
+
+
+def elements(catalog: Catalog, ax: Axes | None = None, *, x: str = "a", y: str = "e") -> Axes:
+    """A catalogue as a dot for each body, in any two elements or numeric columns."""
+    values = catalog.column(x), catalog.column(y)
+    ax = axes(ax, (8.0, 5.5))
+    size = float(np.clip(200 / np.sqrt(len(catalog) + 1), 0.5, 5))
+    ax.plot(*values, ".", ms=size, mew=0, rasterized=len(catalog) > 5000)
+    for name, set_label in ((x, ax.set_xlabel), (y, ax.set_ylabel)):
+        set_label(f"{name} ({_UNITS[name]})" if name in _UNITS else plain(name), **LITERAL)
+    ax.set_title(counted(len(catalog), "body", "bodies"))
+    return ax
+
+
+def porkchop(
+    subject: Subject | Catalog,
+    ax: Axes | None = None,
+    *,
+    leg: int = 1,
+    spacecraft: int = 1,
+    model: str = "lambert",
+    mission: Mission | None = None,
+) -> Axes:
+    """The impulsive rendezvous delta-v of one leg, by departure epoch and flight time.
+
+    `leg` and `spacecraft` count from 1. The ranges are the window and flight times of `mission`, by
+    default the tour's own. A catalogue is taken as a sequence, and needs a `mission`.
+    """
+    flown = None
+    if isinstance(subject, Catalog):
+        if mission is None or len(subject) < 2:
+            raise InputError("A porkchop plot of a catalogue needs two bodies, and mission= for its ranges.")
+        first = picked(leg, len(subject) - 1, "--leg")
+        pair = subject.take([first, first + 1])
+    else:
+        ((_, tour),) = chosen(as_result(subject), spacecraft)
+        first = picked(leg, len(tour.visits) - 1, "--leg")
+        pair, mission = _catalog_of(tour.visits[first : first + 2], tour.mu), mission or tour.mission
+        left = tour.visits[first].departure or 0.0
+        flown = left, tour.epochs[first + 1] - left
+    shortest, longest = mission.tof
+    # The margin shows a leg that sits on a bound, and gives a fixed flight time a range.
+    margin = max(0.05 * (longest - shortest), 0.1 * shortest)
+    departures = np.linspace(*mission.window, 240)
+    flights = np.linspace(max(shortest - margin, shortest / 2), longest + margin, 140)
+    dv = pgrdv.delta_v(pair.take([0]), pair.take([1]), departures, flights[:, None], model=model)
+    if not np.isfinite(dv).any():
+        raise InputError(
+            f"The {model} model has no finite delta-v anywhere on this leg. Try the other --model."
+        )
+
+    ax = axes(ax, porkchop_size(None))
+    low = dv.min()
+    high = max(min(np.quantile(dv[np.isfinite(dv)], 0.8), 5 * low + 1000), low + 1)
+    levels = MaxNLocator(14).tick_values(low, high)
+    filled = ax.contourf(
+        departures, flights, np.minimum(dv, 10 * high), levels, cmap="viridis_r", extend="max"
+    )
+    ax.figure.colorbar(filled, ax=ax, label="Impulsive rendezvous delta-v (m/s)")
+    ax.hlines(mission.tof, *mission.window, color="white", ls=":", lw=0.9, label="Bounds of the flight time")
+    if flown:
+        ax.plot(*flown, "*", color="red", mec="white", ms=15, clip_on=False, zorder=4, label="The tour's leg")
+    ax.legend(fontsize=SMALL, facecolor="0.75", framealpha=0.9)
+    ax.set_title(f"{' to '.join(map(short_id, pair))}, {model} model", **LITERAL)
+    ax.set_ylabel("Flight time (days)")
+    date_axis(ax, "Departure (MJD)")
+    return ax
+
+
+def porkchop_size(result: Result | None) -> tuple[float, float]:
+    return 9.0, 6.0
+
+
+def graph(subject: Subject, ax: Axes | None = None, *, source: "Catalog | Graph | None" = None) -> Axes:
+    """The cluster graph around the tours, tinted by cluster, with the tours on it.
+
+    `source` is a graph from `cluster_graph`, or a catalogue to build one from. By default it is built
+    from the bodies that the result holds, those of its shorter tours and runners-up included.
+    """
+    import networkx as nx
+
+    result = as_result(subject)
+    whole = source if isinstance(source, nx.Graph) else _graph_of(result, source)
+    part = _around(whole, [body for tour in result.tours for body in tour.ids])
+    for tour in result.tours:
+        part.add_edges_from(pairwise(tour.ids))
+    place = _layout(part)
+
+    ax = axes(ax, graph_size(result))
+    edges = [(place[one], place[other]) for one, other in part.edges]
+    ax.add_collection(LineCollection(edges, colors="0.85", linewidths=0.5, zorder=0))
+    clusters = [whole.nodes[body].get("cluster", -1) if body in whole else -1 for body in part]
+    tints = colormaps["Set3"](np.unique(clusters, return_inverse=True)[1] % 12)
+    dots = np.array([place[body] for body in part])
+    ax.scatter(dots[:, 0], dots[:, 1], s=24, c=tints, edgecolors="0.55", linewidths=0.4)
+    for index, tour in enumerate(result.tours):
+        stops = np.array([place[body] for body in tour.ids])
+        ax.plot(*stops.T, "o-", color=colour(index), lw=1.6, ms=4.5, label=str(index + 1))
+        ax.plot(*stops[0], "s", color=colour(index), mec="black", ms=7)
+    if len(result.tours) == 1:
+        Labels(ax, stops, visit_labels(result.tours[0]))
+    elif len(result.tours) <= 20:
+        ax.legend(title="Spacecraft", loc="upper left", bbox_to_anchor=(1, 1), fontsize=SMALL, frameon=False)
+    scope = (
+        f"the result's own {len(part)} bodies" if source is None else f"{len(part)} bodies nearest the tours"
+    )
+    ax.set(xticks=[], yticks=[], title=f"Cluster graph: {scope}")
+    return ax
+
+
+def graph_size(result: Result) -> tuple[float, float]:
+    return (9.0, 8.0) if len(result.tours) <= 3 else (12.0, 10.0)
+
+
+def _catalog_of(visits: Iterable[Visit], mu: float) -> Catalog:
+    rows = [(visit.id, [visit.elements[name] for name in ELEMENTS]) for visit in visits]
+    return Catalog([body for body, _ in rows], [row for _, row in rows], mu=mu)
+
+
+def _graph_of(result: Result, catalog: Catalog | None) -> "Graph":
+    own = result.mission
+    if catalog is None:
+        tours = (*result.tours, *result.shorter, *result.runners_up)
+        catalog = _catalog_of({v.id: v for tour in tours for v in tour.visits}.values(), tours[0].mu)
+    # Only the rules that shape the graph: the others may name bodies or columns that are not here.
+    mission = Mission(own.window, own.tof, own.kind, own.stay)
+    targets = min(max(len(tour.visits) for tour in result.tours), len(catalog), mission.most_targets)
+    return pgrdv.cluster_graph(catalog, mission, targets=max(targets, 2))
+
+
+def _around(whole: "Graph", bodies: list[str]) -> "Graph":
+    """These bodies and, outward from them, the cheapest edges of each body reached."""
+    import networkx as nx
+
+    part = nx.Graph()
+    part.add_nodes_from(bodies)
+    queue = list(part)
+    limit = max(_NODES_SHOWN, 2 * len(queue)) if len(whole) > _NODES_SHOWN else np.inf
+    for body in queue:
+        neighbours = whole.adj.get(body, {})
+        for other in sorted(neighbours, key=lambda near: neighbours[near].get("dv", 0.0))[:_EDGES_SHOWN]:
+            if other not in part and len(part) < limit:
+                queue.append(other)
+            if other in part or len(part) < limit:
+                part.add_edge(body, other)
+    return part
+
+
+def _layout(part: "Graph") -> dict[str, np.ndarray]:
+    """Each connected piece laid out by itself, in a cell of a grid."""
+    import networkx as nx
+
+    pieces = sorted(nx.connected_components(part), key=len, reverse=True)
+    side = 2.2 * np.sqrt(len(part))
+    place: dict[str, np.ndarray] = {}
+    x = y = tallest = 0.0
+    for piece in pieces:
+        radius = np.sqrt(len(piece))
+        if x and x + 2 * radius > 1.15 * side:
+            x, y, tallest = 0.0, y - tallest, 0.0
+        ordered = nx.Graph()
+        ordered.add_nodes_from(body for body in part if body in piece)
+        ordered.add_edges_from(part.edges(list(ordered)))
+        arrange = nx.kamada_kawai_layout if len(piece) <= _NODES_SHOWN else _springs
+        place |= arrange(ordered, scale=0.92 * radius, center=(x + radius, y - radius))
+        x, tallest = x + 2 * radius, max(tallest, 2 * radius)
+    return place
+
+
+def _springs(piece: "Graph", scale: float, center: tuple[float, float]) -> dict[str, np.ndarray]:
+    import networkx as nx
+
+    return nx.spring_layout(piece, scale=scale, center=center, seed=0)

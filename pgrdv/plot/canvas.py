@@ -1,0 +1,193 @@
+"""What the pictures share: axes, colours, titles, and labels that stay text and keep apart."""
+
+import math
+from collections.abc import Iterator, Sequence
+from numbers import Integral
+from typing import Any, TypeAlias
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.patheffects import withStroke
+from matplotlib.text import Annotation
+from matplotlib.ticker import MaxNLocator
+from matplotlib.transforms import Bbox
+
+from pgrdv.epochs import MJD_OF_MJD2000
+from pgrdv.errors import InputError
+from pgrdv.text import counted, plain
+from pgrdv.tour import Result, Tour
+
+Subject: TypeAlias = Tour | Result
+
+#: For any text that came from a file.
+LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
+SMALL = 7.5
+
+_LONGEST_ID = 20
+#: Past this many visits, a label is the visit's number alone.
+_FEW = 20
+
+
+def as_result(subject: Subject) -> Result:
+    if not isinstance(subject, Tour | Result):
+        raise InputError(f"This picture needs a Tour or a Result, not a {type(subject).__name__}.")
+    return Result.of(subject) if isinstance(subject, Tour) else subject
+
+
+def axes(ax: Axes | None, size: tuple[float, float]) -> Axes:
+    """The given axes, or new ones on a pyplot figure of this size in inches."""
+    if ax is not None:
+        return ax
+    from matplotlib import pyplot
+
+    return pyplot.subplots(figsize=size, layout="constrained")[1]
+
+
+def colour(index: int) -> Any:
+    """Of a spacecraft, counted from 0."""
+    return colormaps["tab10"](index % 10)
+
+
+def picked(number: int, count: int, flag: str) -> int:
+    """The index of something that the user counts from 1."""
+    if not isinstance(number, Integral) or not 1 <= number <= count:
+        raise InputError(f"{flag} is {number!r}. Give a whole number from 1 to {count}.")
+    return number - 1
+
+
+def chosen(result: Result, spacecraft: int | None) -> list[tuple[int, Tour]]:
+    """Every tour with its index, or only that of one spacecraft."""
+    tours = list(enumerate(result.tours))
+    return tours if spacecraft is None else [tours[picked(spacecraft, len(tours), "--spacecraft")]]
+
+
+def grid_shape(count: int) -> tuple[int, int]:
+    """Rows and columns for so many panels."""
+    columns = math.ceil(math.sqrt(count)) if count > 3 else count
+    return math.ceil(count / columns), columns
+
+
+def panels(
+    ax: Axes, tours: list[tuple[int, Tour]], shape: tuple[int, int]
+) -> Iterator[tuple[Axes, int, Tour]]:
+    """`ax` itself for one tour; for a fleet, a small panel inside it for each."""
+    if len(tours) == 1:
+        yield ax, *tours[0]
+        return
+    rows, columns = shape
+    ax.set(xticks=[], yticks=[], frame_on=False)
+    width, height = points_across(ax)
+    # Room for each panel's own ticks and title.
+    side, below, over = (
+        min(26 / width, 0.2 / columns),
+        min(16 / height, 0.2 / rows),
+        min(14 / height, 0.2 / rows),
+    )
+    for place, (index, tour) in enumerate(tours):
+        row, column = divmod(place, columns)
+        left, bottom = column / columns + side, 1 - (row + 1) / rows + below
+        panel = ax.inset_axes((left, bottom, 1 / columns - 1.4 * side, 1 / rows - below - over))
+        panel.set_title(f"Spacecraft {index + 1}", fontsize=SMALL + 1, color=colour(index), pad=2)
+        panel.tick_params(labelsize=SMALL - 1)
+        yield panel, index, tour
+
+
+def points_across(ax: Axes) -> tuple[float, float]:
+    """The width and height of the axes, in points."""
+    return ax.bbox.width * 72 / ax.figure.dpi, ax.bbox.height * 72 / ax.figure.dpi
+
+
+def date_axis(ax: Axes, label: str = "MJD") -> None:
+    """MJD below, and the calendar year above."""
+    ax.set_xlabel(label)
+    ax.ticklabel_format(axis="x", style="plain", useOffset=False)
+    years = ax.secondary_xaxis(
+        "top",
+        functions=(
+            lambda mjd: 2000 + (np.asarray(mjd) - MJD_OF_MJD2000) / 365.25,
+            lambda year: MJD_OF_MJD2000 + (np.asarray(year) - 2000) * 365.25,
+        ),
+    )
+    years.xaxis.set_major_locator(MaxNLocator("auto", integer=True))
+    years.xaxis.set_major_formatter("{x:.6g}")
+    years.tick_params(labelsize=SMALL + 1, colors="0.35")
+
+
+def headline(result: Result) -> str:
+    """The result in a few words."""
+    bodies = counted(len({body for tour in result.tours for body in tour.ids}), "body", "bodies")
+    fleet = f"{len(result.tours)} spacecraft, " if len(result.tours) > 1 else ""
+    return f"{fleet}{bodies}, {result.total_dv:.1f} m/s{qualifier(result)}"
+
+
+def qualifier(result: Result) -> str:
+    """Says whether low-thrust figures are estimated or verified."""
+    return f" ({result.status})" if result.mission.has_engine else ""
+
+
+def short_id(body: str) -> str:
+    text = plain(body)
+    return text if len(text) <= _LONGEST_ID else text[: _LONGEST_ID - 1] + "…"
+
+
+def visit_labels(tour: Tour, with_ids: bool = True) -> list[str]:
+    """Each visit's number, and its ID where there is room."""
+    with_ids &= len(tour.visits) <= _FEW
+    return [f"{n}: {short_id(body)}" if with_ids else str(n) for n, body in enumerate(tour.ids, 1)]
+
+
+class Labels(Artist):
+    """Labels of points. They are placed when drawn, as only then is it known where each has room."""
+
+    zorder = 5
+
+    def __init__(self, ax: Axes, points: Any, texts: Sequence[str], size: float = SMALL) -> None:
+        super().__init__()
+        self._ax, self._points = ax, np.asarray(points)
+        self._placed_at = np.empty(0)
+        self._labels = [self._label(text, point, size) for text, point in zip(texts, points, strict=True)]
+        self.set_in_layout(False)
+        ax.add_artist(self)
+
+    def _label(self, text: str, point: Any, size: float) -> Annotation:
+        label = self._ax.annotate(
+            text,
+            tuple(point),
+            (0, 0),
+            textcoords="offset points",
+            ha="center",
+            va="center",
+            fontsize=size,
+            zorder=self.zorder + 1,
+            path_effects=[withStroke(linewidth=2, foreground="white")],
+            arrowprops={"arrowstyle": "-", "lw": 0.4, "color": "0.3", "shrinkA": 0, "shrinkB": 2},
+            bbox={"pad": 0.5, "alpha": 0},
+            **LITERAL,
+        )
+        label.set_in_layout(False)
+        return label
+
+    def draw(self, renderer: Any) -> None:
+        scale = 72 / self._ax.figure.dpi
+        points = self._ax.transData.transform(self._points) * scale
+        if np.array_equal(points, self._placed_at):
+            return
+        self._placed_at = points
+        frame = Bbox(self._ax.bbox.get_points() * scale)
+        # Rows of centre and half-size: the markers first, then each label as it is placed.
+        taken = np.column_stack([points, np.full_like(points, 3.0)])
+        ring = np.exp(1j * np.radians([45, 135, -45, -135, 0, 180, 90, -90, 20, 160, -20, -160]))
+        directions = np.column_stack([ring.real, ring.imag])
+        for label, point in zip(self._labels, points, strict=True):
+            half = label.get_fontproperties().get_size_in_points() * np.array(
+                [0.32 * len(label.get_text()), 0.55]
+            )
+            offsets = np.concatenate([directions * (1.3 * half + gap) for gap in (4, 10, 18, 28, 40)])
+            centres = point + offsets
+            clashes = (np.abs(centres[:, None] - taken[:, :2]) < half + taken[:, 2:]).all(axis=2).sum(axis=1)
+            outside = ((centres - half < frame.min) | (centres + half > frame.max)).any(axis=1)
+            best = np.argmin(clashes + 3 * outside)
+            label.xyann = tuple(offsets[best])
+            taken = np.vstack([taken, [*centres[best], *(half + 1)]])

@@ -1,0 +1,195 @@
+"""Figures against time: delta-v by visit, thrust and mass, and the course of the search."""
+
+import math
+from itertools import pairwise
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+from numpy.typing import NDArray
+from scipy.optimize import isotonic_regression
+
+from pgrdv.constants import DAY
+from pgrdv.errors import InputError
+from pgrdv.plot.canvas import (
+    LITERAL,
+    SMALL,
+    Subject,
+    as_result,
+    axes,
+    chosen,
+    colour,
+    date_axis,
+    panels,
+    points_across,
+    qualifier,
+    short_id,
+)
+from pgrdv.tour import Result, Tour
+
+#: Points for one character of a small label, and for one line.
+_LETTER, _LINE = 0.64 * SMALL, 1.25 * SMALL
+_TIMELINE_INCHES = 12.0
+
+
+def timeline(subject: Subject, ax: Axes | None = None, *, spacecraft: int | None = None) -> Axes:
+    """A row for each spacecraft, with a bar for the delta-v of each visit. Thick parts are stays."""
+    result = as_result(subject)
+    tours = chosen(result, spacecraft)
+    ax = axes(ax, timeline_size(result))
+    first, last = min(tour.epochs[0] for _, tour in tours), max(tour.epochs[-1] for _, tour in tours)
+    left, right = first - 0.04 * (last - first), last + 0.04 * (last - first)
+    width, height = points_across(ax)
+    dearest = max(visit.dv for _, tour in tours for visit in tour.visits) or 1.0
+    upright, pitch, depth = _label_room([tour for _, tour in tours], width)
+    # Each row is one unit high, downward: the bars, the line of flight, then the labels.
+    point = len(tours) / height
+    line = 1 - min((depth + 14) * point, 0.7)
+    for row, (index, tour) in enumerate(tours):
+        y, epochs = row + line, np.array(tour.epochs)
+        ax.plot(epochs, np.full(len(epochs), y), "o-", color=colour(index), lw=1, ms=3)
+        bars = np.array([visit.dv for visit in tour.visits]) / dearest * 0.9 * line
+        ax.vlines(epochs, y, y - bars, color=colour(index), lw=2.5 if upright else 5)
+        places = _spread(epochs, pitch * (right - left) / width, left, right)
+        for visit, epoch, place in zip(tour.visits, epochs, places, strict=True):
+            if visit.arrival is not None and visit.departure is not None and visit.departure > visit.arrival:
+                ax.hlines(y, visit.arrival, visit.departure, color="0.2", lw=3.5, zorder=3)
+            ax.plot([epoch, place], [y, y + 7 * point], color="0.6", lw=0.5, zorder=0)
+            text = f"{short_id(visit.id)}{': ' if upright else chr(10)}{visit.dv:.0f}"
+            ax.text(
+                place,
+                y + 8 * point,
+                text,
+                ha="center",
+                va="top",
+                size=SMALL,
+                rotation=90 * upright,
+                **LITERAL,
+            )
+        if row:
+            ax.axhline(row, color="0.9", lw=0.6)
+    names = [
+        f"Spacecraft {index + 1}\n" * (len(result.tours) > 1) + f"{tour.dv:.0f} m/s" for index, tour in tours
+    ]
+    ax.set_yticks(np.arange(len(tours)) + 0.5, names, fontsize=SMALL + 1)
+    ax.tick_params(axis="y", length=0)
+    ax.set(
+        xlim=(left, right),
+        ylim=(len(tours), 0),
+        title=f"ID and delta-v of each visit, m/s{qualifier(result)}",
+    )
+    date_axis(ax)
+    return ax
+
+
+def timeline_size(result: Result) -> tuple[float, float]:
+    width = min(max(_TIMELINE_INCHES, 0.17 * max(len(tour.visits) for tour in result.tours) + 1.5), 90)
+    depth = _label_room(list(result.tours), 0.77 * 72 * width)[2]
+    bars = 100 if len(result.tours) == 1 else 32
+    return width, min(1.1 + len(result.tours) * (depth + 14 + bars) / 72, 90)
+
+
+def thrust(subject: Subject, ax: Axes | None = None, *, spacecraft: int | None = None) -> Axes:
+    """Thrust and mass over time: by segment for a verified tour, and each leg's mean for an estimated one."""
+    result = as_result(subject)
+    most = result.mission.thrust
+    if most is None:
+        raise InputError("This result has no engine, so no thrust to draw. The timeline shows its impulses.")
+    tours = chosen(result, spacecraft)
+    ax = axes(ax, thrust_size(result))
+    for panel, _, tour in panels(ax, tours, (len(tours), 1)):
+        epochs, masses = _mass_history(tour)
+        days = np.diff(epochs)
+        force = -np.diff(masses) * tour.mission.exhaust_speed / DAY / np.where(days > 0, days, np.inf)
+        verified = tour.status == "verified"
+        label = "Thrust (verified)" if verified else "Mean thrust of a leg (estimated)"
+        area = panel.stairs(force, epochs, fill=True, alpha=0.45 if verified else 0.25, label=label)
+        limit = panel.axhline(most, color="C0", ls="--", lw=0.8, label="Engine's limit")
+        panel.set(ylim=(0, 1.3 * max(most, force.max())), xlim=_span([tour for _, tour in tours]))
+        twin = panel.twinx()
+        (line,) = twin.plot(epochs, masses, color="black", label="Mass")
+        twin.plot(tour.epochs, np.interp(tour.epochs, epochs, masses), "o", color="black", ms=3.5)
+        shown = [area, limit, line]
+        if tour.mission.dry_mass:
+            shown.append(twin.axhline(tour.mission.dry_mass, color="black", ls=":", lw=0.8, label="Dry mass"))
+        twin.set_ylim(0, 1.3 * masses[0])
+        twin.set_ylabel("Mass (kg)", fontsize=None if panel is ax else SMALL)
+        twin.tick_params(labelsize=None if panel is ax else SMALL - 1)
+        twin.legend(
+            handles=shown, loc="upper right", ncols=4, fontsize=SMALL, frameon=False, borderaxespad=0.1
+        )
+    ax.set(xlabel="MJD", ylabel="Thrust (N)", title=f"Thrust and mass{qualifier(result)}")
+    if len(tours) == 1:
+        date_axis(ax)
+    return ax
+
+
+def thrust_size(result: Result) -> tuple[float, float]:
+    return _TIMELINE_INCHES, min(2.2 + 1.3 * len(result.tours), 90)
+
+
+def history(subject: Subject, ax: Axes | None = None) -> Axes:
+    """The best total delta-v against search time, and the number of visits if that changed."""
+    result = as_result(subject)
+    if not result.history:
+        raise InputError("This result has no search history. Only `search` records one.")
+    ax = axes(ax, history_size(result))
+    seconds, totals, visits = np.array(result.history).T
+    held = np.append(seconds, max(seconds[-1], _seconds(result)))
+    ax.step(held, np.append(totals, totals[-1]), "o-", where="post", ms=3.5, markevery=slice(0, -1))
+    if np.ptp(visits):
+        twin = ax.twinx()
+        twin.step(held, np.append(visits, visits[-1]), "--", where="post", color="C1")
+        twin.set_ylabel("Visits (dashed)", color="C1")
+        twin.yaxis.set_major_locator(MaxNLocator("auto", integer=True))
+    ax.set_xlim(left=0)
+    ax.ticklabel_format(axis="y", style="plain", useOffset=False)
+    estimated = ", estimated" if result.mission.has_engine else ""
+    ax.set(xlabel="Search time (s)", ylabel=f"Total delta-v (m/s{estimated})", title="Best found so far")
+    ax.grid(color="0.92")
+    return ax
+
+
+def history_size(result: Result) -> tuple[float, float]:
+    return 8.0, 3.2
+
+
+def _seconds(result: Result) -> float:
+    seconds = result.run.get("seconds")
+    return seconds if isinstance(seconds, float) and math.isfinite(seconds) else 0.0
+
+
+def _span(tours: list[Tour]) -> tuple[float, float]:
+    first, last = min(tour.epochs[0] for tour in tours), max(tour.epochs[-1] for tour in tours)
+    return first - 0.01 * (last - first), last + 0.01 * (last - first)
+
+
+def _label_room(tours: list[Tour], width: float) -> tuple[bool, float, float]:
+    """Whether the labels must be turned upright to fit, and the width and depth of one, in points."""
+    letters = max(4, *(len(short_id(body)) for tour in tours for body in tour.ids))
+    pitch = (letters + 1) * _LETTER
+    if pitch * max(len(tour.visits) for tour in tours) < 0.9 * width:
+        return False, pitch, 2 * _LINE
+    return True, _LINE, (letters + 6) * _LETTER
+
+
+def _spread(places: NDArray[np.float64], gap: float, low: float, high: float) -> NDArray[np.float64]:
+    """The nearest places that are `gap` apart and within the bounds."""
+    gap = min(gap, (high - low) / len(places))
+    steps = gap * np.arange(len(places))
+    return np.clip(isotonic_regression(places - steps).x, low + gap / 2, high - gap / 2 - steps[-1]) + steps
+
+
+def _mass_history(tour: Tour) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """Epochs between which the thrust is constant, and the mass at each."""
+    mass = tour.mission.mass or math.nan
+    epochs, masses = [], []
+    for origin, target in pairwise(tour.visits):
+        start, end = origin.departure or 0.0, target.arrival or 0.0
+        # A launch impulse lies on the departure epoch itself, and is not the engine's.
+        segments = [math.hypot(*burn.dv) for burn in tour.burns if start < burn.epoch < end]
+        spent = np.cumsum([0.0, *(segments if tour.status == "verified" and segments else [target.dv])])
+        epochs.append(np.linspace(start, end, len(spent)))
+        masses.append(mass * np.exp(-spent / tour.mission.exhaust_speed))
+        mass = masses[-1][-1]
+    return np.concatenate(epochs), np.concatenate(masses)
