@@ -78,8 +78,9 @@ def clock() -> float:
 class Kernel:
     """A function that is compiled, or loaded from the cache, when first called."""
 
-    def __init__(self, function: Callable[..., Any]) -> None:
+    def __init__(self, function: Callable[..., Any], nogil: bool) -> None:
         self._function = function
+        self._options = {"nogil": nogil, **_OPTIONS}
         self.__doc__ = function.__doc__
 
     def __call__(self, *arguments: Any) -> Any:
@@ -92,14 +93,14 @@ class Kernel:
         hints.pop("return")
         signature = tuple(_SCALARS.get(hint) or get_args(hint)[1] for hint in hints.values())
         with _lock, event.install_listener("numba:compile", _Compilation()):
-            dispatcher = numba.njit(nogil=True, **_OPTIONS)(self._function)
+            dispatcher = numba.njit(**self._options)(self._function)
             _enable_cache(dispatcher, Path(self._function.__code__.co_filename))
             try:
                 dispatcher.compile(signature)
             except OSError:
                 # The cache could not be written. That costs the next run time, and this one nothing.
                 if not dispatcher.signatures:
-                    dispatcher = numba.njit(signature, nogil=True, **_OPTIONS)(self._function)
+                    dispatcher = numba.njit(signature, **self._options)(self._function)
             finally:
                 if _Compilation.since is not None:
                     _Compilation.seconds += time.monotonic() - _Compilation.since
@@ -121,7 +122,12 @@ class _Callee(CPUDispatcher):
 
 def kernel(function: _Function) -> _Function:
     """Compile a function for calls from Python. It releases the GIL."""
-    return cast(_Function, Kernel(function))
+    return cast(_Function, Kernel(function, nogil=True))
+
+
+def brief_kernel(function: _Function) -> _Function:
+    """As `kernel`, but it keeps the GIL, so threads may share its scratch arrays."""
+    return cast(_Function, Kernel(function, nogil=False))
 
 
 def routine(function: _Function) -> _Function:
@@ -138,7 +144,9 @@ def inline(function: _Function) -> _Function:
 def select(_: Any, condition: Any, yes: Any, no: Any) -> Any:
     """`yes if condition else no` without a branch, which would keep a loop from vectorising."""
     kind = numba.types.unliteral(yes)
-    return kind(numba.boolean, kind, kind), lambda context, builder, signature, values: builder.select(*values)
+    return kind(numba.boolean, kind, kind), lambda context, builder, signature, values: builder.select(
+        *values
+    )
 
 
 def _enable_cache(dispatcher: Any, source: Path) -> None:

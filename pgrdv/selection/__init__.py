@@ -1,0 +1,1 @@
+"""Choosing the targets: the cluster graph, the beams and the fleet."""
