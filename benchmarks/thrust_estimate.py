@@ -131,8 +131,8 @@ def pykep_loads(legs):
 def report(title, legs):
     def spread(ratio):
         error = 100 * (ratio - 1)
-        sizes = np.abs(error)
-        return f"mean {sizes.mean():.2f} %, 95th centile {np.quantile(sizes, 0.95):.1f} %, bias {error.mean():+.1f} %"
+        mean, tail = np.abs(error).mean(), np.quantile(np.abs(error), 0.95)
+        return f"mean {mean:.2f} %, 95th centile {tail:.1f} %, bias {error.mean():+.1f} %"
 
     def propellant(dv):
         return -np.expm1(-dv / legs["exhaust_speed"])[can]

@@ -3,5 +3,19 @@
 from pgrdv.kep.convert import from_planets, lambert_arcs, to_planets
 from pgrdv.kep.flight import fly, positions
 from pgrdv.kep.loader import core
+from pgrdv.kep.low_thrust import FlownLeg, fly_leg, fly_low_thrust
+from pgrdv.kep.verification import Verification, verify
 
-__all__ = ["core", "fly", "from_planets", "lambert_arcs", "positions", "to_planets"]
+__all__ = [
+    "FlownLeg",
+    "Verification",
+    "core",
+    "fly",
+    "fly_leg",
+    "fly_low_thrust",
+    "from_planets",
+    "lambert_arcs",
+    "positions",
+    "to_planets",
+    "verify",
+]

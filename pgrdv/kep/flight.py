@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from pgrdv.catalog.bodies import ELEMENTS
+from pgrdv.catalog.elements import ELEMENTS
 from pgrdv.constants import AU, DAY
 from pgrdv.epochs import MJD_OF_MJD2000
 from pgrdv.errors import InputError

@@ -6,8 +6,9 @@ can be flown at all. A second then spends the least propellant.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from typing import TypeVar
 
 import numpy as np
 
@@ -16,6 +17,8 @@ from pgrdv.kep.flight import Array, arc
 from pgrdv.kep.loader import core
 from pgrdv.kep.steering import least_fuel, least_peak
 
+_Found = TypeVar("_Found")
+
 SEGMENTS = 20
 _MOST_SEGMENTS = 60
 _SEGMENT_RADIANS = 0.25
@@ -23,6 +26,8 @@ _SEGMENT_RADIANS = 0.25
 _FULL = 1 - 1e-9
 # As a share of the orbit's radius and speed. Later legs inherit the error, so it is near rounding.
 _MISMATCH = 2e-12
+# A mismatch below which the linearised leg is a fair guide.
+_LINEAR = 0.02
 _ROUNDS = 40
 
 
@@ -53,9 +58,9 @@ def least_propellant(transfer: Transfer) -> Steering | None:
     """The cheapest way found to fly a transfer, or None if the engine is too weak for it."""
     leg = _Leg(transfer)
     for guess in leg.guesses():
-        flat = _flatten(leg, guess, give_up=1.0)
+        flat = _attempt(_flatten, leg, guess, 1.0)
         if flat and _peak(flat[0]) <= _FULL:
-            lean = _economise(leg, *flat)
+            lean = _attempt(_economise, leg, *flat)
             found = [leg.steering(throttles) for throttles in (flat[0], lean) if throttles is not None]
             return max(found, key=lambda steering: steering.mass)
     return None
@@ -64,7 +69,7 @@ def least_propellant(transfer: Transfer) -> Steering | None:
 def least_throttle(transfer: Transfer) -> float:
     """The share of its thrust that the engine needs to fly a transfer; infinite if no way was found."""
     leg = _Leg(transfer)
-    found = (_flatten(leg, guess, give_up=math.inf) for guess in leg.guesses())
+    found = (_attempt(_flatten, leg, guess, math.inf) for guess in leg.guesses())
     return next((_peak(flat[0]) for flat in found if flat), math.inf)
 
 
@@ -117,7 +122,7 @@ class _Leg:
         yield idle
 
     def mismatch(self, throttles: Array) -> Array:
-        """How far from the target's state these throttles end; NaN if they cannot be propagated."""
+        """How far from the target's state these throttles end; NaN if they lead nowhere."""
         # pykep's gradient divides by each throttle's norm.
         self.leg.throttles = (throttles[: self.segments] + 1e-100).ravel().tolist()
         if self.transfer.vinf > 0:
@@ -130,6 +135,8 @@ class _Leg:
 
     def linearised(self, throttles: Array, mismatch: Array) -> tuple[Array, Array]:
         """G and d of `steering`, about the throttles that `mismatch` was last called with."""
+        if not np.isfinite(mismatch).all():
+            raise FloatingPointError
         by_start, _, by_throttle = self.leg.compute_mc_grad()
         G = by_throttle[:6, :-1].reshape(6, -1, 3).transpose(1, 0, 2)
         if self.transfer.vinf > 0:
@@ -145,6 +152,15 @@ class _Leg:
         return Steering(launch, impulses, left * self.transfer.mass)
 
 
+def _attempt(method: Callable[..., _Found], *arguments: object) -> _Found | None:
+    """None if the iteration strays to where pykep or the linear algebra breaks down, as from a poor guess."""
+    try:
+        with np.errstate(all="raise", under="ignore"):
+            return method(*arguments)
+    except (ArithmeticError, ValueError, RuntimeError):
+        return None
+
+
 def _peak(throttles: Array) -> float:
     return math.sqrt((throttles * throttles).sum(1).max())
 
@@ -152,17 +168,12 @@ def _peak(throttles: Array) -> float:
 def _flatten(leg: _Leg, throttles: Array, give_up: float) -> tuple[Array, Array] | None:
     """Throttles of least peak that fly the leg, and their multipliers. Stops once sure to pass `give_up`."""
     mismatch, y, peak = leg.mismatch(throttles), None, math.inf
-    for round_ in range(_ROUNDS):
-        if not np.isfinite(mismatch).all():
-            return None
-        try:
-            found = least_peak(*leg.linearised(throttles, mismatch), y)
-        except (ValueError, RuntimeError):
-            return None
+    for _ in range(_ROUNDS // 2):
+        found = least_peak(*leg.linearised(throttles, mismatch), y)
         if found is None:
             return None
         step, y = found[0] - throttles, found[1]
-        allowed = max(float(np.linalg.norm(mismatch)), 0.02)
+        allowed = max(float(np.linalg.norm(mismatch)), _LINEAR)
         for _ in range(8):
             mismatch = leg.mismatch(throttles + step)
             if np.linalg.norm(mismatch) < allowed:
@@ -171,10 +182,17 @@ def _flatten(leg: _Leg, throttles: Array, give_up: float) -> tuple[Array, Array]
         else:
             return None
         throttles, before, peak = throttles + step, peak, _peak(found[0])
-        if np.linalg.norm(mismatch) < _MISMATCH and round_ > 0:
-            return throttles, y
-        if peak - 3 * abs(peak - before) > 1.01 * give_up and np.linalg.norm(mismatch) < 1e-3:
+        if peak - 3 * abs(peak - before) > 1.01 * give_up and np.linalg.norm(mismatch) < 0.05 * _LINEAR:
             return None
+        if abs(peak - before) <= 1e-6 * peak:
+            break
+    # A segment where the primer vector is near zero can swing for ever, so the least corrections finish.
+    for _ in range(_ROUNDS // 4):
+        if np.linalg.norm(mismatch) < _MISMATCH and y is not None:
+            return throttles, y
+        G, _ = leg.linearised(throttles, mismatch)
+        throttles = throttles - np.linalg.solve(np.einsum("kij,klj->il", G, G), mismatch) @ G
+        mismatch = leg.mismatch(throttles)
     return None
 
 
@@ -192,8 +210,6 @@ def _economise(leg: _Leg, throttles: Array, y: Array) -> Array | None:
         # A coast points along its primer vector, for the gradient to count the mass that a burn there sheds.
         aimed = throttles + 1e-40 * (y @ G) / np.linalg.norm(y @ G, axis=1, keepdims=True)
         mismatch = leg.mismatch(aimed)
-        if not np.isfinite(mismatch).all():
-            return None
         before, fuel = fuel, leg.prices @ np.linalg.norm(throttles, axis=1)
         settling = settling or abs(before - fuel) < 1e-5 * fuel + 1e-12 or round_ > _ROUNDS // 2
         if settling and np.linalg.norm(mismatch) < _MISMATCH:

@@ -36,7 +36,7 @@ def least_peak(G: Array, d: Array, y: Array | None) -> tuple[Array, Array] | Non
         reach = np.einsum("kij,kj->i", G_unit, throttles)
         return np.outer(reach, reach) / (2 * value)
 
-    start = d_unit / len(G) if y is None else np.linalg.solve(whiten.T, y)
+    start = d_unit / len(G) if y is None else y @ np.linalg.inv(whiten)
     found = _newton(G_unit, d_unit, start, respond, coupling)
     return found and (found[0], whiten.T @ found[1])
 
@@ -62,7 +62,7 @@ def least_fuel(
         slope += (growing - turning)[:, None, None] * along[:, :, None] * along[:, None, :]
         return size @ (excess - 0.5 * size) / reach, size[:, None] * along, reach * slope
 
-    found = _newton(G_unit, d_unit, np.linalg.solve(whiten.T, y), respond, None)
+    found = _newton(G_unit, d_unit, y @ np.linalg.inv(whiten), respond, None)
     return found and (found[0], whiten.T @ found[1])
 
 

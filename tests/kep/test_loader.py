@@ -39,6 +39,4 @@ def test_pykep_loads_and_the_process_exits_cleanly_in_any_order(order):
 
 
 def test_loading_leaves_numpy_printing_alone():
-    run(
-        f"import numpy; was = numpy.get_printoptions()\n{STEPS['ours']}\nassert numpy.get_printoptions() == was"
-    )
+    run(f"from numpy import get_printoptions as get; was = get()\n{STEPS['ours']}\nassert get() == was")

@@ -1,0 +1,185 @@
+"""A tour's burns and figures, held against pykep's ephemerides, Lambert solver and propagator."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from pgrdv.constants import DAY
+from pgrdv.kep.flight import Array, arc, fly_burns, leg_epochs, leg_states
+from pgrdv.kep.loader import core
+from pgrdv.kep.low_thrust import engine_of
+from pgrdv.kep.rules import EPOCH_TOLERANCE, leg_name, visit_name
+from pgrdv.tour import Burn, Tour
+
+#: How far a stated impulse or delta-v may be from pykep's, in m/s, plus a share of its size.
+DV_TOLERANCE, _DV_SHARE = 0.02, 1e-7
+#: How far the whole flight may pass from a target.
+MISS_KM, MISS_MS = 1000.0, 1.0
+LEAST_SEGMENTS = 10
+# One low-thrust leg, flown from its own origin, has no earlier errors to inherit.
+_LEG_MISS_KM = 1.0
+# The error allowed for in each impulse when it is carried along a flight: m/s, plus a share of the speed.
+_DRIFT, _DRIFT_SHARE = 1e-3, 1e-8
+
+
+@dataclass
+class Findings:
+    """What is wrong with a tour, and the largest errors seen, whether they pass or not."""
+
+    failures: list[str] = field(default_factory=list)
+    miss_km: float = 0.0
+    miss_ms: float = 0.0
+    dv_error: float = 0.0
+
+    def compare(self, what: str, stated: float, real: float) -> None:
+        """Hold a stated delta-v against the real one."""
+        if self.too_far(abs(stated - real), abs(real)):
+            self.failures.append(f"{what} is given as {stated:.3f} m/s, but is {real:.3f}")
+
+    def too_far(self, error: float, size: float) -> bool:
+        """Note an error in a delta-v of this size, and say whether it is past the tolerance."""
+        self.dv_error = _worse(self.dv_error, error)
+        return not error <= DV_TOLERANCE + _DV_SHARE * size < math.inf
+
+
+def check_arcs(tour: Tour, found: Findings) -> None:
+    """Check burns that are the impulses of Lambert arcs and, without an engine, what each visit costs."""
+    expected = _impulses(tour)
+    if not all(np.isfinite(dv).all() for _, _, dv in expected):
+        found.failures.append(
+            "pykep finds no arc for one of its legs, whose ends are in line with the centre"
+        )
+        return
+    if not tour.mission.has_engine:
+        costs = [0.0] * len(tour.visits)
+        for visit, _, dv in expected:
+            costs[visit] += math.hypot(*dv)
+        costs[0] = max(0.0, costs[0] - tour.mission.vinf)
+        for index, cost in enumerate(costs):
+            found.compare(f"the delta-v of {visit_name(tour, index)}", tour.visits[index].dv, cost)
+        found.compare("its delta-v", tour.dv, sum(costs))
+        if tour.model == "lambert" and tour.model_dv is not None:
+            found.compare("its model_dv", tour.model_dv, sum(costs))
+    if len(tour.burns) != len(expected):
+        found.failures.append(f"it has {len(tour.burns)} burns, where its arcs need {len(expected)}")
+        return
+    legs: list[list[Burn]] = [[] for _ in tour.visits[1:]]
+    for index, (burn, (visit, epoch, dv)) in enumerate(zip(tour.burns, expected, strict=True)):
+        name = f"burn {index + 1}, at {visit_name(tour, visit)},"
+        if abs(burn.epoch - epoch) > EPOCH_TOLERANCE:
+            found.failures.append(f"{name} is made at {burn.epoch:.12g}, not {epoch:.12g}")
+        if found.too_far(error := math.dist(burn.dv, dv), math.hypot(*dv)):
+            found.failures.append(f"{name} is {error:.3f} m/s from the impulse of pykep's arc")
+        legs[index // 2 if tour.mission.kind == "rendezvous" else min(index, len(legs) - 1)].append(burn)
+    _check_flight(tour, legs, found, drift=True)
+
+
+def check_segments(tour: Tour, found: Findings) -> None:
+    """Check the burns of a low-thrust solve: their epochs, the thrust limit, the figures and the flight."""
+    mission = tour.mission
+    thrust, mass = engine_of(mission)
+    launch = list(tour.burns[:1]) if mission.vinf > 0 else []
+    for burn in launch:
+        if abs(burn.epoch - leg_epochs(tour, 0)[0]) > EPOCH_TOLERANCE:
+            found.failures.append("its first burn is not a launch at the departure")
+        if math.hypot(*burn.dv) > mission.vinf * (1 + 1e-9):
+            found.failures.append(f"it launches at {math.hypot(*burn.dv):.3f} m/s, over the vinf")
+    legs, rest = [], list(tour.burns[len(launch) :])
+    for leg in range(len(tour.visits) - 1):
+        name, (departure, arrival) = leg_name(tour, leg), leg_epochs(tour, leg)
+        count = next((k for k, burn in enumerate(rest) if burn.epoch > arrival), len(rest))
+        burns, rest = rest[:count], rest[count:]
+        step = (arrival - departure) / max(count, 1)
+        late = (abs(burn.epoch - departure - (k + 0.5) * step) for k, burn in enumerate(burns))
+        if count < LEAST_SEGMENTS or max(late) > EPOCH_TOLERANCE:
+            found.failures.append(f"the burns of {name} are not amid {LEAST_SEGMENTS} or more equal segments")
+            return
+        sizes, peak = [math.hypot(*burn.dv) for burn in burns], 0.0
+        for size in sizes:
+            peak = max(peak, size * mass / (step * DAY))
+            mass *= math.exp(-size / mission.exhaust_speed)
+        if peak > thrust * (1 + 1e-7):
+            found.failures.append(f"{name} uses a thrust of {peak:.7g} N, and the engine has {thrust:g}")
+        found.compare(f"the delta-v of {name}", tour.visits[leg + 1].dv, sum(sizes))
+        legs.append(launch + burns if leg == 0 else burns)
+        start, end = leg_states(tour, leg)
+        km, ms = _miss(fly_burns(start, departure, legs[-1], arrival, tour.mu), end)
+        if not (km <= _LEG_MISS_KM and ms <= DV_TOLERANCE):
+            found.failures.append(f"the burns of {name} miss by {km:,.3f} km and {ms:.3f} m/s")
+    if rest:
+        found.failures.append("it has burns after its last arrival")
+    found.compare(f"the delta-v of {visit_name(tour, 0)}", tour.visits[0].dv, 0.0)
+    _check_flight(tour, legs, found, drift=False)
+
+
+def check_masses(tour: Tour, found: Findings) -> None:
+    """Check that an engine's figures, estimated or not, add up and obey the rocket equation."""
+    found.compare("its delta-v", tour.dv, sum(visit.dv for visit in tour.visits))
+    # An impulsive tour that has since been given an engine states no mass to check.
+    if tour.status != "verified" and all(visit.mass is None for visit in tour.visits):
+        return
+    _, mass = engine_of(tour.mission)
+    speed = tour.mission.exhaust_speed
+    for index, visit in enumerate(tour.visits):
+        if visit.dv < 0:
+            found.failures.append(f"the delta-v of {visit_name(tour, index)} is negative")
+            return
+        mass *= math.exp(-visit.dv / speed)
+        if visit.mass is None or abs(visit.mass - mass) > mass * DV_TOLERANCE / speed:
+            found.failures.append(
+                f"the mass at {visit_name(tour, index)} is given as {visit.mass} kg, "
+                f"but the delta-v leaves {mass:.3f}"
+            )
+            return
+
+
+def _impulses(tour: Tour) -> list[tuple[int, float, Array]]:
+    """The visit, epoch and vector of each impulse that pykep's arcs need."""
+    impulses: list[tuple[int, float, Array]] = []
+    flyby = tour.mission.kind == "flyby"
+    for leg in range(len(tour.visits) - 1):
+        (departure, arrival), (start, end) = leg_epochs(tour, leg), leg_states(tour, leg)
+        lambert = arc(start, end, arrival - departure, tour.mu)
+        leave = lambert.v0[0] - start[1]
+        if flyby and impulses:
+            leave += impulses.pop()[2]
+        impulses += [(leg, departure, leave), (leg + 1, arrival, end[1] - lambert.v1[0])]
+    return impulses[:-1] if flyby and not tour.mission.final_rendezvous else impulses
+
+
+def _check_flight(tour: Tour, legs: Sequence[Sequence[Burn]], found: Findings, drift: bool) -> None:
+    """Fly every burn from the first body, with no resets. Only the first miss is named: the rest follow.
+
+    With `drift` the tolerance grows by what rounding in each impulse becomes along this very flight.
+    """
+    epoch, now = leg_epochs(tour, 0)[0], leg_states(tour, 0)[0]
+    spread, missed = np.zeros((6, 6)), False
+    for leg, burns in enumerate(legs):
+        arrival = leg_epochs(tour, leg)[1]
+        for until, dv in [*((burn.epoch, burn.dv) for burn in burns), (arrival, (0.0, 0.0, 0.0))]:
+            if until != epoch:
+                moved, stm = core().propagate_lagrangian(now.tolist(), (until - epoch) * DAY, tour.mu, True)
+                now, epoch, spread = np.array(moved), until, stm @ spread @ stm.T
+            now[1] += dv
+            spread[3:, 3:] += drift * (_DRIFT + _DRIFT_SHARE * math.hypot(*now[1])) ** 2 * np.eye(3)
+        km, ms = _miss(now, leg_states(tour, leg)[1])
+        if tour.mission.kind == "flyby" and not (tour.mission.final_rendezvous and leg == len(legs) - 1):
+            ms = 0.0
+        found.miss_km, found.miss_ms = _worse(found.miss_km, km), _worse(found.miss_ms, ms)
+        slack_m, slack_ms = np.sqrt(np.abs(spread.diagonal()).reshape(2, 3).sum(1))
+        if not missed and not (km <= MISS_KM + slack_m / 1000 and ms <= MISS_MS + slack_ms):
+            missed = True
+            found.failures.append(
+                f"flying its burns misses {visit_name(tour, leg + 1)} by {km:,.0f} km"
+                + (f" and {ms:.3f} m/s" if ms else "")
+            )
+
+
+def _miss(spacecraft: Array, body: Array) -> tuple[float, float]:
+    return math.dist(spacecraft[0], body[0]) / 1000, math.dist(spacecraft[1], body[1])
+
+
+def _worse(known: float, error: float) -> float:
+    return math.inf if math.isnan(error) else max(known, error)

@@ -1,0 +1,147 @@
+"""The independent check of a result. It runs on pykep, and on none of our kernels."""
+
+import math
+import os
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pgrdv.errors import InputError
+from pgrdv.files import FilePath
+from pgrdv.kep import rules
+from pgrdv.kep.low_thrust import engine_of, fly_leg, fly_low_thrust, thrust_needed
+from pgrdv.kep.replay import Findings, check_arcs, check_masses, check_segments
+from pgrdv.mission import Mission
+from pgrdv.tour import Result, Tour, load
+
+
+@dataclass(frozen=True, repr=False)
+class Verification:
+    """The verdict on a result. It is true when nothing failed.
+
+    failures: a sentence for each fault.
+    result: what was checked, with each chosen low-thrust tour that could be flown now verified.
+    miss_km, miss_ms: the farthest that flying the burns passes from a target, and from its velocity at
+        a rendezvous.
+    dv_error: the largest difference between a stated impulse or delta-v and the recomputed one, in m/s.
+    """
+
+    failures: list[str]
+    result: Result
+    miss_km: float
+    miss_ms: float
+    dv_error: float
+
+    @property
+    def ok(self) -> bool:
+        return not self.failures
+
+    def __bool__(self) -> bool:
+        return self.ok
+
+    def __repr__(self) -> str:
+        if self.failures:
+            return "<Verification failed:\n  " + "\n  ".join(self.failures) + ">"
+        return (
+            f"<Verification passed: delta-v within {self.dv_error:.1g} m/s, "
+            f"targets met within {self.miss_km:.2g} km and {self.miss_ms:.1g} m/s>"
+        )
+
+
+def verify(subject: Result | Tour | FilePath) -> Verification:
+    """Recompute every leg with pykep, fly the burns and check every rule of the mission.
+
+    A chosen tour with an engine that is only estimated is solved for low thrust first. A wrong result
+    gives failures, not an exception; only a file that is not a readable result raises, a FileError.
+    """
+    if isinstance(subject, str | os.PathLike):
+        subject = load(subject)
+    if not isinstance(subject, Result | Tour):
+        raise InputError(f"verify was given a {type(subject).__name__}. Give a result, a tour or a path.")
+    result = Result.of(subject) if isinstance(subject, Tour) else subject
+    mission, failures = result.mission, []
+    checked: list[tuple[Tour, Findings]] = []
+    for kind, tours in (
+        ("Tour", result.tours),
+        ("Shorter tour", result.shorter),
+        ("Runner-up", result.runners_up),
+    ):
+        for number, tour in enumerate(tours, 1):
+            checked.append(_check_tour(tour, mission, chosen=kind == "Tour"))
+            failures += [f"{kind} {number}: {failure}." for failure in checked[-1][1].failures]
+
+    whole = Findings(list(rules.one_catalogue([tour for tour, _ in checked])))
+    # One tour of a fleet cannot answer for the others.
+    if isinstance(subject, Result) or mission.spacecraft == 1:
+        whole.failures += rules.fleet(result.tours, mission)
+    try:
+        whole.compare("total_dv", result.total_dv, sum(tour.dv for tour in result.tours))
+    except TypeError:
+        whole.failures.append("total_dv or a tour's delta-v is not a number")
+    failures += [f"Result: {failure}." for failure in whole.failures]
+
+    flown = tuple(tour for tour, _ in checked[: len(result.tours)])
+    if any(new is not old for new, old in zip(flown, result.tours, strict=True)):
+        total = math.nan if any(tour.dv is None for tour in flown) else sum(tour.dv for tour in flown)
+        result = replace(result, tours=flown, total_dv=total)
+    findings = [whole, *(found for _, found in checked)]
+    return Verification(
+        list(dict.fromkeys(failures)),
+        result,
+        miss_km=max(found.miss_km for found in findings),
+        miss_ms=max(found.miss_ms for found in findings),
+        dv_error=max(found.dv_error for found in findings),
+    )
+
+
+def _check_tour(tour: Tour, mission: Mission, chosen: bool) -> tuple[Tour, Findings]:
+    """The tour, flown if it is chosen and needs to be, and what is wrong with it."""
+    found = Findings()
+    try:
+        found.failures += rules.form(tour)
+        if found.failures:
+            return tour, found
+        # A tour may carry a mission of its own, but that cannot excuse it from the result's.
+        with np.errstate(all="ignore"):
+            flown = _check_dynamics(replace(tour, mission=mission), chosen, found)
+        if flown is not None:
+            tour = replace(flown, mission=tour.mission)
+        for own in (mission, tour.mission):
+            found.failures += [*rules.schedule(tour, own), *rules.bodies(tour, own), *rules.budget(tour, own)]
+        if chosen:
+            found.failures += rules.count(tour, mission)
+    except (ArithmeticError, ValueError, RuntimeError, TypeError) as error:
+        found.failures.append(f"it cannot be recomputed ({' '.join(str(error).split())})")
+    return tour, found
+
+
+def _check_dynamics(tour: Tour, chosen: bool, found: Findings) -> Tour | None:
+    """Check the burns and figures as stated. Returns the tour as flown, if it is solved here."""
+    if not tour.mission.has_engine:
+        if tour.status != "exact" or any(visit.mass is not None for visit in tour.visits):
+            found.failures.append("it has the status or masses of a low-thrust tour, but no engine")
+        check_arcs(tour, found)
+        return None
+    check_masses(tour, found)
+    if tour.status == "verified":
+        check_segments(tour, found)
+        return None
+    check_arcs(tour, found)
+    if found.failures or not chosen:
+        return None
+    flown = fly_low_thrust(tour)
+    if isinstance(flown, int):
+        found.failures.append(_too_weak(tour, flown))
+        return None
+    check_masses(flown, found)
+    check_segments(flown, found)
+    return flown
+
+
+def _too_weak(tour: Tour, leg: int) -> str:
+    thrust, mass = engine_of(tour.mission)
+    for earlier in range(leg):
+        mass = flown.mass if (flown := fly_leg(tour, earlier, mass)) else mass
+    failure = f"{rules.leg_name(tour, leg)} cannot be flown with {thrust:g} N at {mass:.1f} kg"
+    needed = math.inf if leg == 0 and tour.mission.vinf > 0 else thrust_needed(tour, leg, mass)
+    return f"{failure}; it needs {needed:.4g} N" if math.isfinite(needed) else failure
