@@ -11,6 +11,7 @@ from typing import Any, TextIO, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from pgrdv.catalog.cells import numbers
 from pgrdv.catalog.elements import EARTH, ELEMENTS, faults, mean_motion, rotated
 from pgrdv.catalog.export import CENTRAL_MU, HEADER, csv_pieces, html_table
 from pgrdv.catalog.filters import matches
@@ -18,6 +19,7 @@ from pgrdv.catalog.lookup import Index, as_ids, fold
 from pgrdv.constants import MU_SUN
 from pgrdv.errors import CatalogError, UnknownBodyError
 from pgrdv.files import write_atomic
+from pgrdv.text import counted
 
 BodyId: TypeAlias = str | int
 BodyIds: TypeAlias = BodyId | Iterable[Any]
@@ -156,7 +158,8 @@ class Catalog:
             )
         except IndexError:
             raise UnknownBodyError(
-                f"take needs row numbers below {len(self)}, or a mask of that length. For IDs, use catalog[ids]."
+                f"take needs row numbers below {len(self)}, or a mask of that length. "
+                "For IDs, use catalog[ids]."
             ) from None
         if "orbits" in self.__dict__:
             part.orbits = self.orbits[at]
@@ -180,7 +183,9 @@ class Catalog:
         values = self._values(name)
         if values.dtype.kind == "U":
             numeric = [*(k for k, v in self.columns.items() if v.dtype.kind != "U"), *ELEMENTS]
-            raise CatalogError(f"Column {name!r} holds text. These hold numbers: {_listed(numeric)}.")
+            row = int(np.argmax(np.isnan(numbers(values)) & (values != ""))) if len(self) else None
+            example = "" if row is None else f", such as {str(values[row])[:40]!r} for {str(self.ids[row])!r}"
+            raise CatalogError(f"Column {name!r} holds text{example}. Choose from: {_listed(numeric)}.")
         return values.astype(float)
 
     def where(self, expression: str) -> "Catalog":
@@ -225,7 +230,7 @@ class Catalog:
     def __repr__(self) -> str:
         shown = ", ".join(map(repr, self.ids[:4].tolist())) + (", ..." if len(self) > 4 else "")
         columns = f"; columns {_listed(self.columns)}" if self.columns else ""
-        return f"<Catalog of {len(self):,} {'body' if len(self) == 1 else 'bodies'}: [{shown}]{columns}>"
+        return f"<Catalog of {counted(len(self), 'body', 'bodies')}: [{shown}]{columns}>"
 
     def _repr_html_(self) -> str:
         return html_table(self.to_dict())
@@ -309,7 +314,8 @@ def _checked_elements(elements: ArrayLike, ids: NDArray[np.str_]) -> NDArray[np.
         values = ", ".join(f"{k} = {v:g}" for k, v in zip(ELEMENTS, table[rows[0]], strict=True))
         others = f" and {len(rows) - 1:,} more" if len(rows) > 1 else ""
         raise CatalogError(
-            f"Body {str(ids[rows[0]])!r}{others} cannot be used: {reason} ({values}). Correct it or leave it out."
+            f"Body {str(ids[rows[0]])!r}{others} cannot be used: {reason} ({values}). "
+            "Correct it or leave it out."
         )
     return table
 

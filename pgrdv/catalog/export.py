@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pgrdv.catalog.elements import ELEMENTS
-from pgrdv.text import csv_cell, plain
+from pgrdv.text import counted, csv_cell, plain
 
 #: The first columns of every CSV file that we write.
 HEADER = ("id", "name", *ELEMENTS)
@@ -24,22 +24,28 @@ _ROWS_AT_EACH_END = 5
 
 def csv_pieces(table: Mapping[str, NDArray[Any]]) -> Iterator[str]:
     """The text of a CSV file, some rows at a time. Numbers keep every digit; a missing one is left empty."""
-    yield _csv_rows([[csv_cell(name)] for name in table])
+    # Outside quotes, an ID that begins with # would make its row a comment.
+    comment_like = np.strings.startswith(table["id"], "#").any()
+    yield _csv_rows([[csv_cell(plain(name))] for name in table], quote_text=False)
     for start in range(0, len(table["id"]), _ROWS_AT_ONCE):
-        yield _csv_rows([_csv_cells(values[start : start + _ROWS_AT_ONCE]) for values in table.values()])
+        columns = [_csv_cells(values[start : start + _ROWS_AT_ONCE]) for values in table.values()]
+        yield _csv_rows(columns, quote_text=bool(comment_like))
 
 
 def _csv_cells(values: NDArray[Any]) -> list[Any]:
     if values.dtype.kind == "U":
-        return [csv_cell(text) for text in values.tolist()]
+        return [csv_cell(text if text.isprintable() else plain(text)) for text in values.tolist()]
     if values.dtype.kind == "b":
         return values.astype(int).tolist()
     return [number if number == number else "" for number in values.tolist()]
 
 
-def _csv_rows(columns: list[list[Any]]) -> str:
+def _csv_rows(columns: list[list[Any]], *, quote_text: bool) -> str:
     text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows(zip(*columns, strict=True))
+    writer = csv.writer(
+        text, lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC if quote_text else csv.QUOTE_MINIMAL
+    )
+    writer.writerows(zip(*columns, strict=True))
     return text.getvalue()
 
 
@@ -53,11 +59,11 @@ def html_table(table: Mapping[str, NDArray[Any]]) -> str:
     # The classes keep MathJax from reading dollar signs and backslashes in a name as TeX.
     return (
         '<table class="tex2jax_ignore mathjax_ignore">'
-        f"<caption>{size:,} {'body' if size == 1 else 'bodies'}; MJD, AU and degrees</caption>"
+        f"<caption>{counted(size, 'body', 'bodies')}; MJD, AU and degrees</caption>"
         f"<thead>{_html_row('th', list(table))}</thead><tbody>{''.join(rows)}</tbody></table>"
     )
 
 
 def _html_row(tag: str, cells: list[Any]) -> str:
-    texts = (f"{cell:.7g}" if isinstance(cell, float) else str(cell) for cell in cells)
+    texts = (f"{cell:.7g}".replace("nan", "") if isinstance(cell, float) else str(cell) for cell in cells)
     return f"<tr>{''.join(f'<{tag}>{html.escape(plain(text))}</{tag}>' for text in texts)}</tr>"

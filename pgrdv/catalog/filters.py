@@ -13,6 +13,7 @@ from typing import Any, NoReturn
 import numpy as np
 from numpy.typing import NDArray
 
+from pgrdv.catalog.cells import numbers
 from pgrdv.errors import CatalogError
 
 _TOKEN = re.compile(
@@ -156,10 +157,10 @@ class _Parser:
         if values.dtype.kind != "U":
             return values.astype(float, copy=False)
         # IDs are text, yet `id < 1000` has a plain meaning.
-        whole = np.strings.isdecimal(values)
-        if values.size and not whole.any():
+        found = numbers(values.ravel()).reshape(values.shape)
+        if values.size and np.isnan(found).all():
             self.refuse("it uses text as a number. Compare text with quoted text, as in name == 'Ceres'")
-        return np.where(whole, values, "nan").astype(float)
+        return found
 
     def truth(self, values: Values) -> Values:
         if values.dtype.kind != "b":

@@ -1,56 +1,55 @@
-"""From a file to a catalogue."""
+"""From a file or a table in memory to a catalogue."""
 
-import re
-from collections.abc import Sequence
-from pathlib import Path
+import os
+import warnings
+from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
-
+from pgrdv.catalog.assembly import assemble
 from pgrdv.catalog.bodies import Catalog
-from pgrdv.catalog.elements import ELEMENTS
-from pgrdv.constants import MU_SUN
+from pgrdv.catalog.formats import READERS, frames
+from pgrdv.catalog.options import Options, Words, checked_options
+from pgrdv.catalog.source import load
+from pgrdv.catalog.table import Table
 from pgrdv.epochs import Epoch
-from pgrdv.errors import CatalogError, FileError
-
-_SPELLINGS = {"lan": "node", "w": "argp", "argperi": "argp", "m": "M", "object": "name"}
+from pgrdv.errors import PgrdvWarning
 
 
 def read_catalog(
     source: Any,
     *,
     epoch: Epoch | None = None,
-    columns: str | Sequence[str] | None = None,
-    units: str | Sequence[str] | None = None,
+    columns: Words | Mapping[str, str] | None = None,
+    units: Words | None = None,
     date_order: str | None = None,
     encoding: str | None = None,
     mu: float | None = None,
 ) -> Catalog:
-    """Read a catalogue. Each option has a flag of the same name.
+    """Read a path, an open file, a data frame, a mapping of columns, a list of records or an array.
 
-    epoch: MJD or date of the elements, for a table that has none.
-    columns: every column's name in order, "id,epoch,a,e,i,node,argp,M", or some as "Omega=node,omega=argp".
-    units: those that the header leaves out, such as "km,rad": au, km or m; deg or rad; mjd, jd or mjd2000.
+    A file's format is told by its content: a GTOC table, MPCORB, a JPL Small-Body Database export or reply,
+    AstDyS, or any delimited table with a header; compressed or not. Rows that cannot be used are left out
+    and named in a PgrdvWarning. What could be read two ways is a CatalogError that names one of these options,
+    by the command line's flag:
+
+    epoch: the MJD or date of the elements, for a table that has none.
+    columns: every column's name in order, "id,epoch,a,e,i,node,argp,M", or new names for some, "O=node,o=argp".
+    units: those that the header leaves out, such as "km,rad": au, km or m; deg or rad; mjd, jd, mjd2000 or excel.
     date_order: "dmy" or "mdy", for dates such as 01/02/2024.
-    encoding: the file's, such as "cp1252", where it is not Unicode.
+    encoding: the file's, such as "cp1251", if it is neither Unicode nor Windows-1252.
     mu: the central body's gravitational parameter in m^3/s^2; the Sun's by default.
     """
-    try:
-        lines = Path(source).read_text(encoding).splitlines()
-    except OSError as error:
-        raise FileError(f"{source} cannot be read: {error.strerror}. Check the path.") from None
-    header = next((line for line in lines if re.search(r"(?i)\bepoch\b", line)), "")
-    header = header.replace("arg. periap.", "argp").replace("mean anomaly", "M")
-    words = [_SPELLINGS.get(word, word) for word in re.sub(r"\(.*?\)|#", " ", header).lower().split()]
-    if not set(words) >= set(ELEMENTS):
-        raise CatalogError(f"{source} has no header that names {', '.join(ELEMENTS)}.")
-    rows = [line.replace("'", "").split() for line in lines if re.match(r"\s*'?\d", line)]
-    names = None
-    if "name" in words[1:]:
-        at = words.index("name")
-        names = [" ".join(row[at : at + len(row) - len(words) + 1]) for row in rows]
-        rows = [[*row[:at], "", *row[at + len(row) - len(words) + 1 :]] for row in rows]
-    table = dict(zip(words, zip(*rows, strict=True), strict=True))
-    ids = range(1, len(rows) + 1) if words[0] in ELEMENTS else table[words[0]]
-    elements = np.array([table[name] for name in ELEMENTS], dtype=float).T
-    return Catalog(ids, elements, names=names, mu=MU_SUN if mu is None else mu)
+    options = checked_options(epoch, columns, units, date_order, encoding, mu)
+    is_file = isinstance(source, str | os.PathLike) or hasattr(source, "readline")
+    table = _from_file(source, options) if is_file else frames.read(source, options)
+    catalog = assemble(table, options)
+    for note in dict.fromkeys(table.notes):
+        warnings.warn(note, PgrdvWarning, stacklevel=2)
+    return catalog
+
+
+def _from_file(source: Any, options: Options) -> Table:
+    document = load(source, options.encoding)
+    table = next(filter(None, (read(document, options) for read in READERS)))
+    table.notes += document.notes
+    return table

@@ -1,0 +1,177 @@
+"""Any text table with a header: the GTOC lists, JPL's CSV exports, and what people save or type."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from pgrdv.catalog.cells import TEXT, texts
+from pgrdv.catalog.formats.layout import DELIMITERS, Layout, split_at_gaps, split_words
+from pgrdv.catalog.headings import KINDS, ORBIT_ROLES, UNITS, Heading, parse_heading, unit_named
+from pgrdv.catalog.options import Options
+from pgrdv.catalog.source import Document
+from pgrdv.catalog.table import Table, check_names, renamed
+from pgrdv.errors import CatalogError
+
+_NUMBER = re.compile(r"(?<![\w.:/-])[-+]?(?:\d+\.?\d*|\.\d+)(?:[eEdD][-+]?\d+)?(?![\w.:/-])")
+_HEADER_WORD = re.compile(r"""[(\[][^)\]]*[)\]]|"[^"]*"|[^\s(\[]+""")
+_ROLES_IN_A_HEADER = 3
+_SAMPLE = 30
+_LONGEST_HEADING = 6
+
+#: GTOC5's list has no IDs: the competition numbered its rows. Its names hold other numbers.
+_GTOC5 = {"epoch", "a", "e", "i", "w", "node", "m", "object"}
+
+
+def read(document: Document, options: Options) -> Table:
+    """The table under the last line above the data that names some elements."""
+    head = document.head
+    layout, header = None, 0
+    for at, line in enumerate(head):
+        if _is_data(line):
+            if layout or options.order:
+                break
+        elif found := _under_header(head, at, options):
+            layout, header = found, at
+    if layout is None:
+        return _without_header(document, options).read(document)
+
+    check_names(layout.headings, options, document.label)
+    layout = replace(layout, headings=renamed(layout.headings, options))
+    while layout.start < len(head) and not _is_data(line := head[layout.start]):
+        if (headings := _with_units(layout, line, document.label, options)) is None and layout.is_row(line):
+            break
+        layout = replace(layout, headings=headings or layout.headings, start=layout.start + 1)
+    table = layout.read(document)
+    if above := [at + 1 for at in range(header) if _is_data(head[at]) and layout.fit(layout.split(head[at]))]:
+        table.skipped["the row lies above the header"] = above
+    if {heading.word.lower() for heading in table.headings} - {""} == _GTOC5:
+        table.headings.append(Heading("id", "id", "exact_id"))
+        table.columns.append(table.row_numbers())
+    return table
+
+
+def _is_data(line: str) -> bool:
+    return len(_NUMBER.findall(line)) >= 5 and not line.lstrip().startswith("#")
+
+
+def _sample(head: list[str], start: int) -> list[str]:
+    return [line for line in head[start : start + 3 * _SAMPLE] if _is_data(line)][:_SAMPLE]
+
+
+def _fits(layout: Layout, sample: list[str]) -> int:
+    return sum(layout.fit(layout.split(line)) is not None for line in sample)
+
+
+def _under_header(head: list[str], at: int, options: Options) -> Layout | None:
+    """The best reading of this line as a header: the one that fits the rows and names the most elements."""
+    scored = []
+    for delimiter, cells in _splits(head[at].strip("\ufeff").lstrip(" ").lstrip("#!%/")):
+        headings = [parse_heading(text) for text in texts(np.array(cells, TEXT))]
+        if headings and re.fullmatch(r"(?i)gtoc ?\d+|n\.|n°", headings[0].text):
+            headings[0] = replace(headings[0], role="id")
+        named = renamed(headings, replace(options, order=[]))
+        if (roles := len({heading.role for heading in named} & ORBIT_ROLES)) >= _ROLES_IN_A_HEADER:
+            fits = _fits(Layout(renamed(headings, options), delimiter, at + 1), _sample(head, at + 1))
+            scored.append(((roles, fits), Layout(headings, delimiter, at + 1)))
+    return max(scored, key=lambda item: item[0])[1] if scored else None
+
+
+def _splits(line: str) -> Iterator[tuple[str | None, list[str]]]:
+    for delimiter in DELIMITERS:
+        if line.count(delimiter) >= _ROLES_IN_A_HEADER:
+            cells = Layout([], delimiter, 0).split(line)
+            yield delimiter, cells
+            if delimiter == "\t":
+                # Some headers are lined up with extra tabs that the rows do not have.
+                yield delimiter, [cell for cell in cells if cell.strip()]
+    parts = split_at_gaps(line)
+    yield None, [heading for part in parts for heading in _spaced_headings(part)]
+    yield None, parts
+
+
+def _spaced_headings(text: str) -> list[str]:
+    """Words joined into headings, where several spell one: "mean anomaly (deg)"."""
+    words = [word.strip('"') for word in _HEADER_WORD.findall(text)]
+    headings: list[str] = []
+    while words:
+        # `M a` is two elements, not JPL's `ma`.
+        counts = range(min(len(words), _LONGEST_HEADING), 1, -1)
+        joins = (n for n in counts if all(len(word) > 1 for word in words[1:n]))
+        count = next((n for n in joins if _is_one_heading(words[:n])), 1)
+        heading, words = " ".join(words[:count]), words[count:]
+        if heading[:1] in ("(", "[") and headings:
+            headings[-1] += f" {heading}"
+        else:
+            headings.append(heading)
+    return headings
+
+
+def _is_one_heading(words: list[str]) -> bool:
+    whole, first, last = (parse_heading(text) for text in (" ".join(words), words[0], words[-1]))
+    if whole.role is None or words[0][:1] in "([":
+        return False
+    # In `M date` or `a in`, the last word is a column of its own and not a remark on the first.
+    return whole.word != first.word or last.role is None or whole.unit is not None
+
+
+def _with_units(layout: Layout, line: str, label: str, options: Options) -> list[Heading] | None:
+    """The headings with the units that this line gives them, or None if it is not a row of units."""
+    cells = layout.split(line.lstrip("#")) if layout.delimiter else split_words(line.lstrip("# "))
+    units = [unit_named(cell) for cell in cells]
+    if (
+        not any(units)
+        or sum(len(cell) > 12 and not unit for cell, unit in zip(cells, units, strict=True)) > 2
+    ):
+        return None
+    headings = layout.headings
+    if line.lstrip().startswith("#") and 2 * sum(map(bool, units)) < sum(map(bool, cells)) - 1:
+        return None
+    if layout.delimiter and len(cells) == len(headings):
+        return [heading.with_unit(unit) for heading, unit in zip(headings, units, strict=True)]
+    # Blank cells cannot be counted between spaces, so each unit goes to the columns of its kind.
+    headings = [*headings]
+    for kind in ("length", "angle", "time"):
+        stated = [unit for unit in units if unit and UNITS[unit][0] == kind]
+        stated = ["au"] if "au" in stated else stated
+        columns = [at for at, heading in enumerate(headings) if KINDS.get(heading.role or "") == kind]
+        if len(set(stated)) == 1:
+            stated = stated[:1] * len(columns)
+        if len(stated) == len(columns):
+            for at, unit in zip(columns, stated, strict=True):
+                headings[at] = headings[at].with_unit(unit)
+        elif stated and kind not in options.units and not all(headings[at].unit for at in columns):
+            raise CatalogError(
+                f"The units under the header of {label} ({', '.join(stated)}) cannot be matched with its "
+                "columns. Write each beside its heading, as in i(deg), or pass --units."
+            )
+    return headings
+
+
+def _without_header(document: Document, options: Options) -> Layout:
+    label, head = document.label, document.head
+    start = next((at for at, line in enumerate(head) if _is_data(line)), None)
+    if start is None:
+        page = re.match(r"(?i)\s*<(!doctype|html|\?xml)", "".join(head[:5]))
+        cause = "is a web page, not a catalogue" if page else "has no rows of orbital elements"
+        raise CatalogError(
+            f"{label} {cause}. Give a GTOC table, an MPCORB, JPL or AstDyS file, or a table with the columns "
+            "id,epoch,a,e,i,node,argp,M."
+        )
+    if not options.order:
+        raise CatalogError(
+            f"{label} has no header that names its elements above the first row, at line {start + 1}, so the "
+            "node and the argument of periapsis cannot be told apart. Name every column in order, as in "
+            "--columns id,epoch,a,e,i,node,argp,M."
+        )
+    headings = renamed([Heading("", "")] * len(options.order), options)
+    sample = _sample(head, start)
+    layouts = [Layout(headings, delimiter, start) for delimiter in (*DELIMITERS[1:], None, ",")]
+    layout = max(layouts, key=lambda layout: _fits(layout, sample))
+    if not _fits(layout, sample):
+        raise CatalogError(
+            f"--columns names {len(headings)} columns, which does not fit line {start + 1} of {label}: "
+            f"{head[start][:200].strip()!r}. Name each one, with - for any to leave out."
+        )
+    return layout

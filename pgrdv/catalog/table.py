@@ -1,0 +1,113 @@
+"""What every format is read into: headings over columns of cells, and where each row came from."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import islice
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pgrdv.catalog.cells import TEXT, Cells, decimal_mark
+from pgrdv.catalog.export import HEADER
+from pgrdv.catalog.headings import Heading, parse_heading
+from pgrdv.catalog.options import Options
+from pgrdv.catalog.source import Document
+from pgrdv.errors import CatalogError
+
+_ROWS_AT_ONCE = 5000
+_SKIP = ("", "-", "_")
+
+
+@dataclass
+class Table:
+    """`lines` numbers the rows for messages, as a `place`: a "line" of a file or a "row" of anything else.
+
+    `skipped` holds the lines that could not be split into cells, under the reason. `notes` become warnings.
+    """
+
+    label: str
+    headings: list[Heading]
+    columns: list[Cells]
+    lines: NDArray[np.int64]
+    place: str = "line"
+    skipped: dict[str, list[int]] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+
+    def having(self, role: str) -> list[int]:
+        """The columns with this role, the likeliest first."""
+        found = [at for at, heading in enumerate(self.headings) if heading.role == role]
+        return sorted(found, key=lambda at: self.headings[at].rank)
+
+    def row_numbers(self) -> NDArray[np.int64]:
+        """From 1. Skipped rows count, so that mending one does not renumber the rest."""
+        skipped = sorted(line for lines in self.skipped.values() for line in lines)
+        return np.arange(1, len(self.lines) + 1) + np.searchsorted(skipped, self.lines)
+
+    @property
+    def is_export(self) -> bool:
+        """Whether it has the header that `Catalog.to_csv` writes."""
+        return tuple(heading.text for heading in self.headings[: len(HEADER)]) == HEADER
+
+    @cached_property
+    def mark(self) -> str:
+        """The decimal mark. An eccentricity has no thousands, so it shows the mark beyond doubt."""
+        marks = (decimal_mark(self.columns[at]) for role in ("e", "i", "a") for at in self.having(role))
+        return next(filter(None, marks), ".")
+
+
+def note_fixed_columns(document: Document, options: Options) -> None:
+    """For a format that fixes its columns: --columns is not ignored in silence."""
+    if options.order or options.renames:
+        document.notes.append(f"The format of {document.label} fixes its columns, so --columns was not used.")
+
+
+def transposed(rows: Iterable[Sequence[str]], width: int) -> list[Cells]:
+    """Rows of text as columns. Python's strings are large, so only a few rows' worth are held at a time."""
+    remaining = iter(rows)
+    pieces: list[list[Cells]] = [[np.array([], TEXT)] for _ in range(width)]
+    while block := list(islice(remaining, _ROWS_AT_ONCE)):
+        for piece, cells in zip(pieces, zip(*block, strict=True), strict=True):
+            piece.append(np.strings.strip(np.array(cells, TEXT)))
+    return [np.concatenate(pieces.pop(0)) for _ in range(width)]
+
+
+def renamed(headings: list[Heading], options: Options) -> list[Heading]:
+    """The headings under the names that --columns gives them. A unit in the file's own heading still holds."""
+    if len(options.order) == len(headings):
+        names = dict(enumerate(options.order))
+    else:
+        names = {at: new for old, new in options.renames.items() for at in _meant(old, headings)[:1]}
+    return [_rename(old, names[at]) if at in names else old for at, old in enumerate(headings)]
+
+
+def check_names(headings: list[Heading], options: Options, label: str) -> None:
+    """Refuses a --columns that does not fit these headings, which are the file's own."""
+    listing = ", ".join(repr(heading.text) for heading in headings)
+    if options.order and len(options.order) != len(headings):
+        raise CatalogError(
+            f"--columns names {len(options.order)} columns, but {label} has {len(headings)}: {listing}. "
+            "Name each one, with - for any to leave out."
+        )
+    for old in options.renames:
+        if (count := len(_meant(old, headings))) != 1:
+            raise CatalogError(
+                f"--columns renames {old!r}, but {label} has {count or 'no'} such columns among {listing}. "
+                "Write HEADING=name, or count from 1 as in 5=node."
+            )
+
+
+def _meant(old: str, headings: list[Heading]) -> list[int]:
+    spellings = [(h.text, h.text.split("(")[0].split("[")[0].strip()) for h in headings]
+    return (
+        [at for at, forms in enumerate(spellings) if old in forms]
+        or [at for at, forms in enumerate(spellings) if old.lower() in map(str.lower, forms)]
+        or [at for at in range(len(headings)) if old == str(at + 1)]
+    )
+
+
+def _rename(old: Heading, name: str) -> Heading:
+    if name in _SKIP:
+        return Heading("", "", "skip")
+    brackets = old.text[min((old.text.index(c) for c in "([" if c in old.text), default=len(old.text)) :]
+    return parse_heading(name).with_unit(old.unit or parse_heading(name + brackets).unit)
