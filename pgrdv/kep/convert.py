@@ -35,7 +35,7 @@ def from_planets(
     bodies = [_as_planet(body) for body in planets]
     if not bodies:
         raise CatalogError("There are no planets to make a catalogue of. Pass a list of pykep planets.")
-    names = [body.get_name() for body in bodies]
+    names = [_name(body) for body in bodies]
     if ids is None:
         ids = names if all(names) and len(set(names)) == len(names) else range(1, len(names) + 1)
     if mu is None:
@@ -47,7 +47,7 @@ def from_planets(
     rows = []
     for body in bodies:
         when = _own_epoch(body) if epoch is None else to_mjd(epoch)
-        rows.append([when, *_osculating(state(body, when), mu, body.get_name())])
+        rows.append([when, *_osculating(state(body, when), mu, _name(body))])
     return Catalog(ids, rows, names=names, mu=mu)
 
 
@@ -68,32 +68,38 @@ def lambert_arcs(tour: Tour) -> list[Any]:
 
 
 def _as_planet(body: Any) -> Any:
-    try:
-        return body if isinstance(body, core().planet) else core().planet(body)
-    except (TypeError, ValueError, NotImplementedError) as error:
-        raise CatalogError(f"{body!r} is not a planet. Pass pykep planets, or objects with `eph`.") from error
+    """Something with `eph`. A Python object stays bare, since wrapping it makes pykep import itself whole."""
+    if hasattr(body, "_pykep_cpp_udpla"):
+        return core().planet(body)
+    if not callable(getattr(body, "eph", None)):
+        raise CatalogError(f"{body!r} is not a planet. Pass pykep planets, or objects with `eph`.")
+    return body
+
+
+def _name(body: Any) -> str:
+    return body.get_name() if hasattr(body, "get_name") else type(body).__name__
 
 
 def _shared_mu(bodies: list[Any]) -> float:
-    mu = bodies[0].get_mu_central_body()
-    for body in bodies:
-        own = body.get_mu_central_body()
-        if not own > 0:
-            raise CatalogError(f"The planet {body.get_name()!r} does not say what it orbits. Pass mu.")
-        if not math.isclose(own, mu, rel_tol=_SAME_MU):
+    mus = [body.get_mu_central_body() if hasattr(body, "get_mu_central_body") else 0.0 for body in bodies]
+    for body, mu in zip(bodies, mus, strict=True):
+        if not mu > 0:
+            raise CatalogError(f"The planet {_name(body)!r} does not say what it orbits. Pass mu.")
+        if not math.isclose(mu, mus[0], rel_tol=_SAME_MU):
             raise CatalogError(
-                f"The planets {bodies[0].get_name()!r} and {body.get_name()!r} orbit different bodies "
-                f"(mu {mu:g} and {own:g}). Make a catalogue for each central body."
+                f"The planets {_name(bodies[0])!r} and {_name(body)!r} orbit different bodies "
+                f"(mu {mus[0]:g} and {mu:g}). Make a catalogue for each central body."
             )
-    return float(mu)
+    return float(mus[0])
 
 
 def _own_epoch(body: Any) -> float:
     pk = core()
-    keplerian = body._cpp_extract(pk._keplerian(pk.epoch(0.0), [1.0, 0.0, 0.0, 0.0, 0.0, 0.0], 1.0))
+    sample = pk._keplerian(pk.epoch(0.0), [1.0, 0.0, 0.0, 0.0, 0.0, 0.0], 1.0)
+    keplerian = body._cpp_extract(sample) if isinstance(body, pk.planet) else None
     if keplerian is None:
         raise CatalogError(
-            f"The planet {body.get_name()!r} is not Keplerian, so its elements change with time. "
+            f"The planet {_name(body)!r} is not Keplerian, so its elements change with time. "
             "Pass epoch, a date in the mission's window."
         )
     return float(keplerian.ref_epoch.mjd2000 + MJD_OF_MJD2000)

@@ -12,8 +12,8 @@ from pgrdv.kernels.block import Vector, dot, mix
 from pgrdv.kernels.jit import F1, F2, inline, kernel
 
 #: The weights of `fitted_demand` and `fitted_dv`, in the order in which they unpack them.
-DEMAND_FIT = (-0.0505, 0.2647, -0.0062, 0.056, 0.0664, 1.7676, 1.0679, 1.6282)
-DV_FIT = (0.9878, 0.005, 0.938, 1.6196, -1.8986)
+DEMAND_FIT = (-0.0474, 0.2488, -0.0061, 0.0528, 0.0625, 1.8616, 1.0647, 1.6268)
+DV_FIT = (0.9905, 0.0032, 0.9376, 1.5763, -1.829)
 
 # An arc is priced before its engine is known, so the skew from mass loss is that of a usual one, in m/s.
 _USUAL_EXHAUST_SPEED = 30_000.0
@@ -33,9 +33,9 @@ def fitted_demand(
     half = 0.5 / (rr * ss)
     m, c = mix(half * ss, r, half * rr, s), mix(-half * ss, r, half * rr, s)
 
-    # g stands for mu tof^2 / r^3, the strength of the gravity gradient, and levels off on long arcs.
+    # g stands for mu tof^2 / r^3, the gravity gradient. It fades near half a turn, past which it misleads.
     cc, tau2 = dot(c, c), (n * tof) ** 2
-    g = cc * (3.0 + 4.0 * sweep * cc) + tau2 / (4.0 + tau2)
+    g = (cc * (3.0 + 4.0 * sweep * cc) + 0.25 * tau2) / (1.0 + (tau2 / 9.0) ** 4)
 
     # The sum p and difference q of the impulses, then those of a like leg in free space.
     p, q = mix(1.0, a, 1.0, b), mix(-1.0, a, 1.0, b)
@@ -49,7 +49,8 @@ def fitted_demand(
     # Thrust that turns steadily does better than two fixed directions.
     dv = sqrt(mima - steer * (pp * qq - pq * pq) / (pp + 2.0 * qq + 1e-12))
     # The spacecraft is lighter late in the leg, so a large arrival impulse is easier than a large first one.
-    return (dv - skew * pq / (_USUAL_EXHAUST_SPEED + dv)) / (tof * DAY)
+    speed = _USUAL_EXHAUST_SPEED + dv
+    return (dv * speed - skew * pq) / (speed * tof * DAY)
 
 
 @inline
@@ -102,7 +103,7 @@ def fitted_dv(impulsive: float, full: float, load: float, fit: tuple[float, ...]
     spare = 1.0 - load
     size = sqrt(spare * spare + _KNEE * _KNEE)
     coast = sqrt(max(0.5 * (size + spare), 0.0))
-    share = (1.0 - coast) / (1.0 + coast * (bend + bend_by_shape * least / (full + 1e-30)))
+    share = (1.0 - coast) * full / (full + coast * (bend * full + bend_by_shape * least) + 1e-30)
     return least + (full - least) * share + 0.25 * full * (size - spare)
 
 
