@@ -62,7 +62,8 @@ def run_solve(file: str | None, flags: Mapping[str, Any]) -> None:
         tour = pgrdv.solve(catalog, sequence, mission, **run)
         targets = f"{len(sequence)} targets in {'the given' if 'sequence' in settings else 'catalogue'} order"
         terms = [f"{key} {value}" for key, value in run.items()]
-        report.show(_heading(settings, source, catalog, mission, targets, Solve=terms))
+        solved = tour.mission.replace(start=tour.ids[0])
+        report.show(_heading(settings, source, catalog, solved, targets, Solve=terms))
         report.deliver(Result.of(tour))
 
 

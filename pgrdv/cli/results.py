@@ -42,7 +42,7 @@ def run_verify(file: str, flags: Mapping[str, Any]) -> bool:
             return _failed(file, [f"Its mission cannot be met. {error.__cause__}"], flags)
         raise
     legs = counted(sum(len(tour.visits) - 1 for tour in stated.tours), "leg")
-    if stated.mission.has_engine:
+    if stated.status == "estimated":
         console.note(f"Solving {legs} for low thrust.")
     outcome = kep.verify(stated)
     if not outcome.ok:

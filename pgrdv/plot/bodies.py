@@ -84,23 +84,20 @@ def porkchop(
     departures = np.linspace(*mission.window, 240)
     flights = np.linspace(max(shortest - margin, shortest / 2), longest + margin, 140)
     dv = pgrdv.delta_v(pair.take([0]), pair.take([1]), departures, flights[:, None], model=model)
-    if not np.isfinite(dv).any():
-        raise InputError(
-            f"The {model} model has no finite delta-v anywhere on this leg. Try the other --model."
-        )
 
     ax = axes(ax, porkchop_size(None))
+    # Costs soar near singular geometry, so the colours are spent on the cheap part.
     low = dv.min()
-    high = max(min(np.quantile(dv[np.isfinite(dv)], 0.8), 5 * low + 1000), low + 1)
+    high = max(min(np.quantile(dv, 0.8), 5 * low + 1000), low + 1)
     levels = MaxNLocator(14).tick_values(low, high)
     filled = ax.contourf(
         departures, flights, np.minimum(dv, 10 * high), levels, cmap="viridis_r", extend="max"
     )
     ax.figure.colorbar(filled, ax=ax, label="Impulsive rendezvous delta-v (m/s)")
-    ax.hlines(mission.tof, *mission.window, color="white", ls=":", lw=0.9, label="Bounds of the flight time")
+    ax.hlines(mission.tof, *mission.window, color="white", ls=":", lw=0.9, label="Flight-time bounds")
     if flown:
-        ax.plot(*flown, "*", color="red", mec="white", ms=15, clip_on=False, zorder=4, label="The tour's leg")
-    ax.legend(fontsize=SMALL, facecolor="0.75", framealpha=0.9)
+        ax.plot(*flown, "*", color="red", mec="white", ms=13, clip_on=False, zorder=4, label="The tour's leg")
+    ax.legend(loc="upper right", bbox_to_anchor=(1, -0.05), ncols=2, fontsize=SMALL, facecolor="0.75")
     ax.set_title(f"{' to '.join(map(short_id, pair))}, {model} model", **LITERAL)
     ax.set_ylabel("Flight time (days)")
     date_axis(ax, "Departure (MJD)")
@@ -201,13 +198,6 @@ def _layout(part: "Graph") -> dict[str, np.ndarray]:
         ordered = nx.Graph()
         ordered.add_nodes_from(body for body in part if body in piece)
         ordered.add_edges_from(part.edges(list(ordered)))
-        arrange = nx.kamada_kawai_layout if len(piece) <= _NODES_SHOWN else _springs
-        place |= arrange(ordered, scale=0.92 * radius, center=(x + radius, y - radius))
+        place |= nx.spring_layout(ordered, scale=0.92 * radius, center=(x + radius, y - radius), seed=0)
         x, tallest = x + 2 * radius, max(tallest, 2 * radius)
     return place
-
-
-def _springs(piece: "Graph", scale: float, center: tuple[float, float]) -> dict[str, np.ndarray]:
-    import networkx as nx
-
-    return nx.spring_layout(piece, scale=scale, center=center, seed=0)

@@ -28,6 +28,8 @@ SMALL = 7.5
 _LONGEST_ID = 20
 #: Past this many visits, a label is the visit's number alone.
 _FEW = 20
+#: Points between a label and its marker, in order of preference.
+_GAPS = (4, 10, 18, 28, 40)
 
 
 def as_result(subject: Subject) -> Result:
@@ -65,7 +67,7 @@ def chosen(result: Result, spacecraft: int | None) -> list[tuple[int, Tour]]:
 
 def grid_shape(count: int) -> tuple[int, int]:
     """Rows and columns for so many panels."""
-    columns = math.ceil(math.sqrt(count)) if count > 3 else count
+    columns = math.ceil(math.sqrt(count))
     return math.ceil(count / columns), columns
 
 
@@ -147,11 +149,13 @@ class Labels(Artist):
         super().__init__()
         self._ax, self._points = ax, np.asarray(points)
         self._placed_at = np.empty(0)
-        self._labels = [self._label(text, point, size) for text, point in zip(texts, points, strict=True)]
+        self._labels = [
+            self._annotation(text, point, size) for text, point in zip(texts, points, strict=True)
+        ]
         self.set_in_layout(False)
         ax.add_artist(self)
 
-    def _label(self, text: str, point: Any, size: float) -> Annotation:
+    def _annotation(self, text: str, point: Any, size: float) -> Annotation:
         label = self._ax.annotate(
             text,
             tuple(point),
@@ -178,16 +182,19 @@ class Labels(Artist):
         frame = Bbox(self._ax.bbox.get_points() * scale)
         # Rows of centre and half-size: the markers first, then each label as it is placed.
         taken = np.column_stack([points, np.full_like(points, 3.0)])
+        lines = [line.get_xydata() for line in self._ax.lines]
+        track = self._ax.transData.transform(np.vstack([self._points, *lines])) * scale
         ring = np.exp(1j * np.radians([45, 135, -45, -135, 0, 180, 90, -90, 20, 160, -20, -160]))
         directions = np.column_stack([ring.real, ring.imag])
         for label, point in zip(self._labels, points, strict=True):
             half = label.get_fontproperties().get_size_in_points() * np.array(
                 [0.32 * len(label.get_text()), 0.55]
             )
-            offsets = np.concatenate([directions * (1.3 * half + gap) for gap in (4, 10, 18, 28, 40)])
+            offsets = np.concatenate([directions * (1.3 * half + gap) for gap in _GAPS])
             centres = point + offsets
             clashes = (np.abs(centres[:, None] - taken[:, :2]) < half + taken[:, 2:]).all(axis=2).sum(axis=1)
             outside = ((centres - half < frame.min) | (centres + half > frame.max)).any(axis=1)
-            best = np.argmin(clashes + 3 * outside)
+            crossed = (np.abs(centres[:, None] - track) < half + 1).all(axis=2).any(axis=1)
+            best = np.argmin(clashes + 3 * outside + 0.5 * crossed + 0.02 * np.repeat(_GAPS, len(ring)))
             label.xyann = tuple(offsets[best])
             taken = np.vstack([taken, [*centres[best], *(half + 1)]])

@@ -37,8 +37,7 @@ def timeline(subject: Subject, ax: Axes | None = None, *, spacecraft: int | None
     result = as_result(subject)
     tours = chosen(result, spacecraft)
     ax = axes(ax, timeline_size(result))
-    first, last = min(tour.epochs[0] for _, tour in tours), max(tour.epochs[-1] for _, tour in tours)
-    left, right = first - 0.04 * (last - first), last + 0.04 * (last - first)
+    left, right = _span(tours, 0.04)
     width, height = points_across(ax)
     dearest = max(visit.dv for _, tour in tours for visit in tour.visits) or 1.0
     upright, pitch, depth = _label_room([tour for _, tour in tours], width)
@@ -68,9 +67,7 @@ def timeline(subject: Subject, ax: Axes | None = None, *, spacecraft: int | None
             )
         if row:
             ax.axhline(row, color="0.9", lw=0.6)
-    names = [
-        f"Spacecraft {index + 1}\n" * (len(result.tours) > 1) + f"{tour.dv:.0f} m/s" for index, tour in tours
-    ]
+    names = [f"Spacecraft {index + 1}\n{tour.dv:.0f} m/s" for index, tour in tours]
     ax.set_yticks(np.arange(len(tours)) + 0.5, names, fontsize=SMALL + 1)
     ax.tick_params(axis="y", length=0)
     ax.set(
@@ -98,30 +95,33 @@ def thrust(subject: Subject, ax: Axes | None = None, *, spacecraft: int | None =
     tours = chosen(result, spacecraft)
     ax = axes(ax, thrust_size(result))
     for panel, _, tour in panels(ax, tours, (len(tours), 1)):
-        epochs, masses = _mass_history(tour)
-        days = np.diff(epochs)
-        force = -np.diff(masses) * tour.mission.exhaust_speed / DAY / np.where(days > 0, days, np.inf)
-        verified = tour.status == "verified"
-        label = "Thrust (verified)" if verified else "Mean thrust of a leg (estimated)"
-        area = panel.stairs(force, epochs, fill=True, alpha=0.45 if verified else 0.25, label=label)
-        limit = panel.axhline(most, color="C0", ls="--", lw=0.8, label="Engine's limit")
-        panel.set(ylim=(0, 1.3 * max(most, force.max())), xlim=_span([tour for _, tour in tours]))
-        twin = panel.twinx()
-        (line,) = twin.plot(epochs, masses, color="black", label="Mass")
-        twin.plot(tour.epochs, np.interp(tour.epochs, epochs, masses), "o", color="black", ms=3.5)
-        shown = [area, limit, line]
-        if tour.mission.dry_mass:
-            shown.append(twin.axhline(tour.mission.dry_mass, color="black", ls=":", lw=0.8, label="Dry mass"))
-        twin.set_ylim(0, 1.3 * masses[0])
-        twin.set_ylabel("Mass (kg)", fontsize=None if panel is ax else SMALL)
-        twin.tick_params(labelsize=None if panel is ax else SMALL - 1)
-        twin.legend(
-            handles=shown, loc="upper right", ncols=4, fontsize=SMALL, frameon=False, borderaxespad=0.1
-        )
+        _draw_thrust(panel, tour, most, None if panel is ax else SMALL)
+        panel.set_xlim(_span(tours, 0.01))
     ax.set(xlabel="MJD", ylabel="Thrust (N)", title=f"Thrust and mass{qualifier(result)}")
     if len(tours) == 1:
         date_axis(ax)
     return ax
+
+
+def _draw_thrust(ax: Axes, tour: Tour, most: float, font: float | None) -> None:
+    epochs, masses = _mass_history(tour)
+    days = np.diff(epochs)
+    force = -np.diff(masses) * tour.mission.exhaust_speed / DAY / np.where(days > 0, days, np.inf)
+    label = "Thrust (verified)" if tour.status == "verified" else "Mean thrust of a leg (estimated)"
+    ax.stairs(force, epochs, fill=True, alpha=0.4, label=label)
+    ax.axhline(most, color="C0", ls="--", lw=0.8, label="Engine's limit")
+    top = 1.35 * max(most, force.max())
+    # Mass is scaled onto the same axes, as twin axes do not work inside a fleet's panels.
+    scale = 0.84 * top / masses[0]
+    ax.plot(epochs, scale * masses, color="black", label="Mass")
+    ax.plot(tour.epochs, scale * np.interp(tour.epochs, epochs, masses), "o", color="black", ms=3.5)
+    if tour.mission.dry_mass:
+        ax.axhline(scale * tour.mission.dry_mass, color="black", ls=":", lw=0.8, label="Dry mass")
+    right = ax.secondary_yaxis("right", (lambda y: np.divide(y, scale), lambda kg: np.multiply(kg, scale)))
+    right.set_ylabel("Mass (kg)", fontsize=font)
+    right.tick_params(labelsize=font)
+    ax.set_ylim(0, top)
+    ax.legend(loc="upper right", ncols=4, fontsize=SMALL, frameon=False, borderaxespad=0.2)
 
 
 def thrust_size(result: Result) -> tuple[float, float]:
@@ -159,9 +159,9 @@ def _seconds(result: Result) -> float:
     return seconds if isinstance(seconds, float) and math.isfinite(seconds) else 0.0
 
 
-def _span(tours: list[Tour]) -> tuple[float, float]:
-    first, last = min(tour.epochs[0] for tour in tours), max(tour.epochs[-1] for tour in tours)
-    return first - 0.01 * (last - first), last + 0.01 * (last - first)
+def _span(tours: list[tuple[int, Tour]], margin: float) -> tuple[float, float]:
+    first, last = min(tour.epochs[0] for _, tour in tours), max(tour.epochs[-1] for _, tour in tours)
+    return first - margin * (last - first), last + margin * (last - first)
 
 
 def _label_room(tours: list[Tour], width: float) -> tuple[bool, float, float]:

@@ -169,6 +169,8 @@ def _decode_tours(node: _Node, mission: Mission, least: int = 0) -> tuple[Tour, 
 
 
 def _decode_tour(node: _Node, mission: Mission) -> Tour:
+    if node["mission"]:
+        mission = Mission.from_dict({**mission.to_dict(), **node["mission"].mapping()})
     statuses = ("estimated", "verified") if mission.has_engine else ("exact",)
     if (status := node["status"].text(statuses[0])) not in ("exact", "estimated", "verified"):
         raise node["status"].fault(" or ".join(statuses))
@@ -181,9 +183,7 @@ def _decode_tour(node: _Node, mission: Mission) -> Tour:
         dv=node["dv"].number(),
         visits=tuple(_decode_visit(visit, visit is visits[0], visit is visits[-1]) for visit in visits),
         burns=tuple(Burn(burn["epoch"].number(), burn["dv"].triple()) for burn in node["burns"].items()),
-        mission=Mission.from_dict({**mission.to_dict(), **node["mission"].mapping()})
-        if node["mission"]
-        else mission,
+        mission=mission,
         model=node["model"].text("lambert"),
         model_dv=node["model_dv"].optional_number(),
         mu=mu,

@@ -35,7 +35,8 @@ class Table:
             padded.append(
                 [c + g if heading in self.left else g + c for c, g in zip(column, gaps, strict=True)]
             )
-        return "\n".join("  ".join(row).rstrip() for row in zip(*padded, strict=True))
+        gap = "  " if sum(len(column[1]) + 2 for column in padded) - 2 <= WIDTH else " "
+        return "\n".join(gap.join(row).rstrip() for row in zip(*padded, strict=True))
 
     def html(self) -> str:
         sides = ["left" if heading in self.left else "right" for heading in self.columns]
@@ -122,7 +123,7 @@ def _blocks(result: Result) -> Iterator[list[str] | Table]:
         total += f". Total {result.mission.value}: {result.total_value:.10g}"
     yield [total]
     if result.status == "estimated":
-        yield ["An estimated tour may not be flyable: `pgrdv verify` solves each leg to find out."]
+        yield ["An estimated tour may not be flyable: `pgrdv verify` solves each leg to see."]
     if result.shorter:
         shorter = (unbroken(f"{len(tour.visits)}: {_figure(tour)}") for tour in result.shorter)
         yield [f"Best found with fewer targets, m/s: {', '.join(shorter)}"]
@@ -153,7 +154,7 @@ def _status(tour: Tour) -> str:
 def _visits(tour: Tour) -> Table:
     visits = tour.visits
     columns = {"#": [str(number) for number in range(1, len(visits) + 1)], "ID": tour.ids}
-    if any(visit.name not in ("", visit.id) for visit in visits):
+    if any(visit.name.lower() not in ("", visit.id.lower()) for visit in visits):
         columns["Name"] = [visit.name for visit in visits]
     if all(visit.arrival == visit.departure for visit in visits[1:-1]):
         columns["Date"] = [_date(epoch) for epoch in tour.epochs]

@@ -1,0 +1,132 @@
+import io
+from dataclasses import replace
+from itertools import combinations
+
+import networkx as nx
+import numpy as np
+import pytest
+from made_up import ENGINE, fleet, renamed
+from matplotlib.figure import Figure
+from matplotlib.text import Text
+
+import pgrdv
+from pgrdv import InputError, plot
+from pgrdv.constants import G0
+from pgrdv.kep import positions
+from pgrdv.plot.sheet import PICTURES
+
+
+def drawn(subject, kind, size=(8, 6), **options):
+    ax = Figure(size, dpi=60, layout="constrained").subplots()
+    assert subject.plot(ax, kind=kind, **options) is ax
+    ax.figure.savefig(io.BytesIO(), format="raw")
+    return ax
+
+
+def overlaps(texts):
+    boxes = [Text.get_window_extent(text).shrunk(0.95, 0.9) for text in texts]
+    return sum(one.overlaps(other) for one, other in combinations(boxes, 2))
+
+
+def test_the_track_from_above_passes_through_every_target():
+    (tour,) = fleet(stay=30).tours
+    ends = [line.get_xydata()[-1] for line in drawn(tour, "above").lines[:4]]
+    targets = [positions(visit.elements, tour.mu, [visit.arrival])[0, :2] for visit in tour.visits[1:]]
+    np.testing.assert_allclose(ends, targets, atol=1e-8)
+
+
+def test_the_turning_frame_holds_a_cluster_still():
+    ax = drawn(fleet(1, 9), "turning")
+    assert np.ptp(np.concatenate([line.get_xdata() for line in ax.lines])) < 10
+
+
+@pytest.mark.parametrize(
+    ("kind", "spacecraft", "targets"), [("above", 1, 50), ("timeline", 1, 50), ("timeline", 10, 9)]
+)
+def test_every_visit_has_a_label_clear_of_the_others(kind, spacecraft, targets):
+    result = fleet(spacecraft, targets)
+    ax = drawn(result, kind, PICTURES[kind][1](result))
+    assert len(ax.texts) == spacecraft * targets
+    assert overlaps(ax.texts) == 0
+
+
+def test_a_fleet_has_a_turning_panel_for_each_spacecraft():
+    assert [panel.get_title() for panel in drawn(fleet(3, 3), "turning").child_axes] == [
+        f"Spacecraft {number}" for number in (1, 2, 3)
+    ]
+
+
+@pytest.mark.parametrize("kind", ["above", "turning", "timeline", "porkchop", "graph"])
+def test_a_name_is_never_read_as_tex(kind):
+    name = r"$\nosuch{$"
+    options = {"source": nx.Graph()} if kind == "graph" else {}
+    ax = drawn(renamed(fleet(1, 3), name), kind, **options)
+    assert any(name in text.get_text() for text in [*ax.texts, ax.title])
+
+
+def test_the_porkchop_marks_the_leg_and_has_its_cost_there():
+    (tour,) = fleet(1, 3, stay=30).tours
+    ax = drawn(tour, "porkchop", leg=2)
+    mark = (tour.visits[1].departure, tour.visits[2].arrival - tour.visits[1].departure)
+    assert tuple(ax.lines[0].get_xydata()[0]) == mark
+    bands = ax.collections[0]
+    cost = sum(np.linalg.norm(burn.dv) for burn in tour.burns[2:])
+    assert bands.get_paths()[np.searchsorted(bands.levels, cost) - 1].contains_point(mark)
+
+
+def test_a_porkchop_needs_no_tour(chain):
+    mission = pgrdv.Mission((64874, 66728), (200, 200))
+    ax = plot.porkchop(chain, Figure().subplots(), leg=2, model="linear", mission=mission)
+    assert ax.get_title() == "3506 to 49192, linear model"
+
+
+def test_a_large_graph_is_cut_down_to_the_bodies_near_the_tour():
+    result = fleet(1, 3)
+    ax = drawn(result, "graph", source=nx.relabel_nodes(nx.path_graph(5000), str))
+    assert len(ax.collections[1].get_offsets()) == 400
+    assert len(ax.lines[0].get_xdata()) == 3
+
+
+@pytest.mark.parametrize("verified", [False, True])
+def test_the_area_under_the_thrust_is_the_propellant(verified):
+    result = fleet(1, 3, stay=30, **ENGINE)
+    result = pgrdv.kep.verify(result).result if verified else result
+    ax = drawn(result, "thrust")
+    force, edges, _ = ax.patches[0].get_data()
+    propellant = force @ np.diff(edges) * 86400 / (ENGINE["isp"] * G0)
+    assert propellant == pytest.approx(ENGINE["mass"] - result.tours[0].final_mass)
+    assert force.max() <= ENGINE["thrust"] * 1.001
+    assert ("verified" if verified else "estimated") in ax.get_title()
+
+
+def test_the_history_holds_its_last_value_until_the_search_ends():
+    result = replace(fleet(), history=((1.0, 900.0, 5), (2.0, 800.0, 5)), run={"seconds": 10.0})
+    assert drawn(result, "history").lines[0].get_xydata().tolist() == [[1, 900], [2, 800], [10, 800]]
+
+
+def test_the_overview_has_the_pictures_that_apply():
+    def titles(result):
+        return {ax.get_title().split()[0] for ax in plot.overview(result, Figure()).get_axes()}
+
+    assert titles(fleet(1, 3)) == {"From", "Turning", "ID"}
+    assert titles(replace(fleet(2, 3, **ENGINE), history=((1.0, 9.0, 6),))) >= {"Thrust", "Best"}
+
+
+def test_a_catalogue_is_drawn_in_any_two_columns(chain):
+    ax = plot.elements(chain, Figure().subplots(), y="i")
+    np.testing.assert_array_equal(ax.lines[0].get_xydata(), chain.elements[:, [1, 3]])
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ({"kind": "timelines"}, "Did you mean 'timeline'"),
+        ({"kind": "thrust"}, "no engine"),
+        ({"kind": "history"}, "no search history"),
+        ({"kind": "porkchop", "leg": 5}, "--leg is 5.* 1 to 4"),
+        ({"spacecraft": 0}, "--spacecraft is 0"),
+    ],
+)
+def test_a_picture_that_cannot_be_drawn_says_why(options, words):
+    with pytest.raises(InputError, match=words):
+        fleet().plot(Figure().subplots(), **options)
