@@ -1,0 +1,6 @@
+"""pygmo problems and algorithms, one to a module, and the search on an archipelago."""
+
+from pgrdv.pagmo.sequence import SequenceProblem
+from pgrdv.pagmo.sqp import SQP
+
+__all__ = ["SQP", "SequenceProblem"]
