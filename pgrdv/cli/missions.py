@@ -57,6 +57,12 @@ def run_solve(file: str | None, flags: Mapping[str, Any]) -> None:
     with settings.naming_the_file():
         report, source, catalog, mission = _prepare(settings, CHAIN)
         sequence = _sequence(settings, source, catalog)
+        for key, fixed in (("targets", len(sequence)), ("spacecraft", 1)):
+            if settings.get(key, fixed) != fixed:
+                raise MissionError(
+                    f"--{key} is {settings[key]}, but solve times one tour of the {len(sequence)} bodies of "
+                    f"--sequence. Drop --{key}, or run `pgrdv search`."
+                )
         mission = _with_window(mission, settings, source, catalog, len(sequence))
         run = {"model": "lambert", "solver": "sqp"} | settings.among("model", "solver")
         tour = pgrdv.solve(catalog, sequence, mission, **run)

@@ -94,13 +94,12 @@ def porkchop(
         departures, flights, np.minimum(dv, 10 * high), levels, cmap="viridis_r", extend="max"
     )
     ax.figure.colorbar(filled, ax=ax, label="Impulsive rendezvous delta-v (m/s)")
-    ax.hlines(mission.tof, *mission.window, color="white", ls=":", lw=0.9, label="Flight-time bounds")
+    ax.hlines(mission.tof, *mission.window, color="white", ls=":", lw=0.9)
     if flown:
-        ax.plot(*flown, "*", color="red", mec="white", ms=13, clip_on=False, zorder=4, label="The tour's leg")
-    ax.legend(loc="upper right", bbox_to_anchor=(1, -0.05), ncols=2, fontsize=SMALL, facecolor="0.75")
+        ax.plot(*flown, "*", color="red", mec="white", ms=13, clip_on=False, zorder=4)
     ax.set_title(f"{' to '.join(map(short_id, pair))}, {model} model", **LITERAL)
-    ax.set_ylabel("Flight time (days)")
-    date_axis(ax, "Departure (MJD)")
+    ax.set_ylabel("Flight time (days; bounds dotted)")
+    date_axis(ax, "Departure (MJD; the star is the tour's leg)" if flown else "Departure (MJD)")
     return ax
 
 

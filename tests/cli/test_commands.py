@@ -97,6 +97,8 @@ def test_a_mission_that_no_tour_meets_exits_with_1_and_names_the_limit(command):
         ("solve --sequence 12095,nobody", "nobody"),
         ("solve --catalog demo", "--sequence"),
         (f"{SHORT} --where a<2.76", "'49192' is in --sequence"),
+        (f"{SHORT} --targets 4", "--targets is 4"),
+        (f"{SHORT} --spacecraft 2", "--spacecraft is 2"),
         ("solve --model exact", "--model"),
         ("search --window 62000 62600 --targets 12", "880 days"),
         ("search --tof 400 80", "--tof"),
