@@ -84,8 +84,8 @@ def demo_belt(size: int = 60_000, seed: int = 0) -> Catalog:
 
     a = _outside_gaps(random, a, a_spread)
     # Jupiter adds a forced part to every orbit, which smears the families as it does in osculating elements.
-    eccentricity = _vector(random, random.normal(e, e_spread)) + 0.035 * np.exp(1j * np.radians(10))
-    inclination = _vector(random, random.normal(i, i_spread)) + 1.1 * np.exp(1j * np.radians(95))
+    eccentricity = _vector(random, random.normal(e, e_spread, size)) + 0.035 * np.exp(1j * np.radians(10))
+    inclination = _vector(random, random.normal(i, i_spread, size)) + 1.1 * np.exp(1j * np.radians(95))
     node = np.angle(inclination, deg=True) % 360
 
     # The count of bodies brighter than H grows as 10^(0.42 H), from one at H = 4.5.

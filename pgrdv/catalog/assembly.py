@@ -69,7 +69,8 @@ def _mu(table: Table, options: Options) -> float:
             stated = np.unique(numbers(cells, table.mark))
             if len(stated) > 1 or not 0 < stated[0] < np.inf:
                 raise CatalogError(
-                    f"Column {CENTRAL_MU} of {table.label} must hold one positive number. Correct it or pass --mu."
+                    f"Column {CENTRAL_MU} of {table.label} must hold one positive number. "
+                    "Correct it or pass --mu."
                 )
             return checked_mu(stated[0])
     return options.mu or MU_SUN

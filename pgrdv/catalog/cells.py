@@ -18,7 +18,7 @@ TEXT = np.dtypes.StringDType()
 
 _BLANK = re.compile(r"(?i)|-+|[–—?.]|nan|nat|n/?a|<na>|null|none|#[a-z/0]+[!?]?")
 _COLOURS = re.compile(r"\x1b\[[0-9;]*m")
-_PLAIN_NUMBER = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[-+]?[0-9]+)?|[-+]?inf(?:inity)?")
+_PLAIN_NUMBER = re.compile(r"[-+]?(?:[0-9]++\.?[0-9]*|\.[0-9]+)(?:e[-+]?[0-9]+)?|[-+]?inf(?:inity)?")
 _SIGNS = str.maketrans({"−": "-", "–": "-", "d": "e", "’": "'"})
 
 

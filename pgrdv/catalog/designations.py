@@ -3,8 +3,9 @@
 import re
 import string
 
-_DIGIT = {c: value for value, c in enumerate(string.digits + string.ascii_uppercase + string.ascii_lowercase)}
+BASE62 = {c: value for value, c in enumerate(string.digits + string.ascii_uppercase + string.ascii_lowercase)}
 _ORDER_LETTERS = "ABCDEFGHJKLMNOPQRSTUVWXYZ"
+_LONGEST_NAME = 200
 _SURVEYS = {"PLS": "P-L", "T1S": "T-1", "T2S": "T-2", "T3S": "T-3"}
 
 _PACKED = re.compile(
@@ -24,15 +25,15 @@ def unpack(packed: str) -> str | None:
         return None
     form = found.lastgroup
     if form == "number":
-        return str(_DIGIT[packed[0]] * 10_000 + int(packed[1:]))
+        return str(BASE62[packed[0]] * 10_000 + int(packed[1:]))
     if form == "provisional":
-        cycle = _DIGIT[packed[4]] * 10 + _DIGIT[packed[5]]
-        return f"{_DIGIT[packed[0]]}{packed[1:3]} {packed[3]}{packed[6]}{cycle or ''}"
+        cycle = BASE62[packed[4]] * 10 + BASE62[packed[5]]
+        return f"{BASE62[packed[0]]}{packed[1:3]} {packed[3]}{packed[6]}{cycle or ''}"
     if form == "high":
         return str(620_000 + _base62(packed[1:]))
     if form == "late":
         cycle, letter = divmod(_base62(packed[3:]), len(_ORDER_LETTERS))
-        return f"{2000 + _DIGIT[packed[1]]} {packed[2]}{_ORDER_LETTERS[letter]}{620 + cycle}"
+        return f"{2000 + BASE62[packed[1]]} {packed[2]}{_ORDER_LETTERS[letter]}{620 + cycle}"
     return f"{packed[3:]} {_SURVEYS[packed[:3]]}"
 
 
@@ -47,6 +48,8 @@ def split_full_name(text: str) -> tuple[str, str]:
     bare = text[1:-1] if text[:1] + text[-1:] == "()" else text
     if _PROVISIONAL.fullmatch(bare):
         return bare, ""
+    if len(text) > _LONGEST_NAME:
+        return text, text
     if found := _NUMBERED.fullmatch(text):
         return found[1].lstrip("0") or "0", found[2] or found[3] or ""
     if found := _PERIODIC_COMET.fullmatch(text):
@@ -57,4 +60,4 @@ def split_full_name(text: str) -> tuple[str, str]:
 
 
 def _base62(digits: str) -> int:
-    return sum(_DIGIT[digit] * 62**place for place, digit in enumerate(reversed(digits)))
+    return sum(BASE62[digit] * 62**place for place, digit in enumerate(reversed(digits)))

@@ -29,6 +29,7 @@ def faults(elements: NDArray[np.float64]) -> dict[str, NDArray[np.int64]]:
     for name, values in zip(ELEMENTS, elements.T, strict=True):
         checks[f"{name} is missing or not a finite number"] = ~np.isfinite(values)
     checks["a is not positive"] = a <= 0
+    checks["a is outside 1e-12 to 1e9 AU"] = (a < 1e-12) | (a > 1e9)
     checks["e is negative"] = e < 0
     checks["i is outside 0 to 180 degrees"] = (i < 0) | (i > 180)
     checks["the epoch is not an MJD"] = np.abs(epoch) > LARGEST_MJD

@@ -47,8 +47,8 @@ _SPELLINGS = {
     "spkid": "spkid objectspkid",
     "full_name": "fullname objectfullname readabledesignation",
     "name": "name names iauname objectname asteroidname bodyname targetname object asteroid body target",
-    "epoch": "epoch epochofosculation osculationepoch referenceepoch refepoch epochdate t0 mjd jd jdtdb mjd2000"
-    " juliandate date",
+    "epoch": "epoch epochofosculation osculationepoch referenceepoch refepoch epochdate t0"
+    " mjd jd jdtdb mjd2000 juliandate date",
     "tp": "tp tperi tperihelion timeofperihelion timeofperihelionpassage periheliontime periheliondate"
     " perihelionpassage timeofperiapsis timeofperiapsispassage",
     "a": "a sma semimajoraxis semimajor semiaxis",
@@ -56,9 +56,9 @@ _SPELLINGS = {
     "n": "n meanmotion meandailymotion",
     "e": "e ec ecc eccen eccentricity",
     "i": "i in inc incl inclin inclination",
-    "node": "node om lan raan ascnode ascendingnode longnode lonnode longascnode longofascnode longitudeofnode"
-    " longitudeascendingnode longitudeofascendingnode rightascensionofascendingnode raofascnode bigomega"
-    " capitalomega",
+    "node": "node om lan raan ascnode ascendingnode longnode lonnode longascnode longofascnode"
+    " longitudeofnode longitudeascendingnode longitudeofascendingnode rightascensionofascendingnode"
+    " raofascnode bigomega capitalomega",
     "argp": "argp w peri argperi argper argperiap aop argpe argofperi "
     + " ".join(
         word + of + apsis
@@ -120,6 +120,8 @@ def parse_heading(text: str) -> Heading:
     if _key(word) not in _ROLE_OF:
         return Heading(text, text)
     role, rank = _ROLE_OF[_key(word)]
+    # JPL rounds its calendar dates, so `tp` comes before `tp_cal`.
+    rank += "cal" in map(_key, remarks)
     heading = Heading(text, word, role, rank=rank).with_unit(unit_named(word))
     for remark in remarks:
         echo = _ROLE_OF.get(_key(remark), ("",))[0]

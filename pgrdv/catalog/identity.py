@@ -44,14 +44,18 @@ def identities(table: Table) -> tuple[list[str], list[str], set[int]]:
     ids = nothing
     for role in chosen:
         ids = _filled(ids, sources[role] or nothing)
+    # A first column without a heading is a data frame's index. Its labels are IDs, but its integers may be
+    # only what is left of the rows' positions, so they are the last resort.
+    unnamed = not table.headings[0].text and table.headings[0].role is None
+    labels = texts(table.columns[0]) if unnamed else nothing
+    if not chosen and not "".join(labels).isdigit():
+        ids = [*labels]
     if not all(ids):
         for row, text in enumerate(names):
             if text and not ids[row]:
                 ids[row], names[row] = split_full_name(text)
     if not any(ids):
-        unnamed = not table.headings[0].text and table.headings[0].role is None
-        ids = texts(table.columns[0]) if unnamed else nothing
-        ids = ids if all(ids) else table.row_numbers().astype(str).tolist()
+        ids = labels if all(labels) else table.row_numbers().astype(str).tolist()
 
     # A full name says more than the ID and the name that were taken from it, so it stays as a column.
     replaced = {first[role] for role in (*chosen[:1], "name") if role in first and role != "full_name"}

@@ -2,7 +2,6 @@
 
 import math
 import re
-from functools import cached_property
 from typing import NoReturn
 
 import numpy as np
@@ -11,7 +10,7 @@ from numpy.typing import NDArray
 from pgrdv.catalog.cells import TEXT, is_text, numbers
 from pgrdv.catalog.dates import calendar_dates
 from pgrdv.catalog.elements import LARGEST_MJD, mean_motion, semi_major_axis
-from pgrdv.catalog.headings import KINDS, UNITS, unit_named
+from pgrdv.catalog.headings import KINDS, UNITS, Heading, unit_named
 from pgrdv.catalog.options import Options
 from pgrdv.catalog.table import Table
 from pgrdv.constants import MU_SUN
@@ -51,9 +50,9 @@ class Quantities:
             e, i, node = self._read("e"), self._read("i"), self._read("node")
             a = self._read("a")
             if self._lacks(a, "q"):
-                a = np.where(np.isnan(a), self._read("q", "a") / (1 - e), a)
+                a = _gaps_filled(a, self._read("q", "a") / (1 - e))
             if self._lacks(a, "n"):
-                a = np.where(np.isnan(a), semi_major_axis(self._read("n", "a"), self.mu), a)
+                a = _gaps_filled(a, semi_major_axis(self._read("n", "a"), self.mu))
             argp = self._read("argp") if self.table.having("argp") else (self._read("varpi") - node) % 360
             epoch, anomaly = self._timing(a, e, node + argp)
         self._check_angles()
@@ -61,6 +60,11 @@ class Quantities:
 
     def _timing(self, a: Floats, e: Floats, varpi: Floats) -> tuple[Floats, Floats]:
         table, given = self.table, self.options.epoch
+        for at in table.having("epoch")[:1]:
+            if (heading := table.headings[at]).text.lower() == "date" and given is not None:
+                table.headings[at] = Heading(heading.text, heading.text)
+            elif heading.text.lower() == "date":
+                table.notes.append(f"{self._where(at)} was read as the epoch. If it is not, pass --epoch.")
         epoch = self._read("epoch")
         if given is not None:
             if (np.abs(epoch - given) > 1e-6).any():
@@ -161,9 +165,10 @@ class Quantities:
                 refuse=not self.table.is_export,
             )
         elif _SERIAL_DAYS[0] <= days.min() and days.max() < _SERIAL_DAYS[1]:
-            self.table.notes.append(
-                f"{self._where(at)} has values such as {typical:g}, which were read as MJDs, before 1996. "
-                "Pass --units excel if they are a spreadsheet's day numbers, or --units mjd."
+            self._doubt(
+                f"{self._where(at)} has values such as {typical:g}, which as MJDs lie before 1996. "
+                "Pass --units excel if they are a spreadsheet's day numbers, or --units mjd.",
+                refuse=not self.table.is_export,
             )
 
     def _check_length(self, at: int, values: Floats, unit: str | None) -> None:
@@ -195,20 +200,17 @@ class Quantities:
                     f"{label} has some angles in radians, but no unit for {text!r}. "
                     "Pass --units rad or --units deg."
                 )
-        if units == {None} and len(self._sizes) and 1 < np.quantile(self._sizes, 0.95) <= math.tau + 1e-3:
+        sizes = np.abs(np.concatenate([values for _, values in self._angles.values()]))
+        sizes = sizes[np.isfinite(sizes)]
+        if units == {None} and len(sizes) and 1 < np.quantile(sizes, 0.95) <= math.tau + 1e-3:
             # Small round numbers are what people type in degrees; radians come from a program, with digits.
-            computed = (self._sizes != self._sizes.round(2)).mean() > 0.5
+            computed = (sizes != sizes.round(2)).mean() > 0.5
             few = len(self.table.lines) < 5
             self._doubt(
                 f"The angles in {label} have no unit and stay within 2 pi, so they may be radians. "
                 "Pass --units rad or --units deg.",
                 refuse=not few or (bool(computed) and not self.table.is_export),
             )
-
-    @cached_property
-    def _sizes(self) -> Floats:
-        sizes = np.abs(np.concatenate([values for _, values in self._angles.values()]))
-        return sizes[np.isfinite(sizes)]
 
     def _doubt(self, message: str, *, refuse: bool) -> None:
         if refuse:
@@ -236,8 +238,8 @@ class Quantities:
 
     def _refuse_rivals(self, role: str, one: int, other: int) -> NoReturn:
         raise CatalogError(
-            f"In {self.table.label}, {self._name(one)} and {self._name(other)} both look like {role}, but they "
-            f"differ. Rename the one that is not, as in --columns {other + 1}=other."
+            f"In {self.table.label}, {self._name(one)} and {self._name(other)} both look like {role}, "
+            f"but they differ. Rename the one that is not, as in --columns {other + 1}=other."
         )
 
     def _name(self, at: int) -> str:
@@ -245,3 +247,10 @@ class Quantities:
 
     def _where(self, at: int) -> str:
         return f"Column {self.table.headings[at].text!r} of {self.table.label}"
+
+
+def _gaps_filled(a: Floats, derived: Floats) -> Floats:
+    """A column headed `n` or `q` may be something else, so it must agree with `a` where both are given."""
+    error = np.abs(derived / a - 1)
+    error = error[np.isfinite(error)]
+    return a if len(error) and np.median(error) > 0.02 else np.where(np.isnan(a), derived, a)

@@ -29,12 +29,12 @@ def read_catalog(
 
     A file's format is told by its content: a GTOC table, MPCORB, a JPL Small-Body Database export or reply,
     AstDyS, or any delimited table with a header; compressed or not. Rows that cannot be used are left out
-    and named in a PgrdvWarning. What could be read two ways is a CatalogError that names one of these options,
-    by the command line's flag:
+    and named in a PgrdvWarning. What could be read two ways is a CatalogError that names the option to
+    settle it, as the command line spells it:
 
     epoch: the MJD or date of the elements, for a table that has none.
-    columns: every column's name in order, "id,epoch,a,e,i,node,argp,M", or new names for some, "O=node,o=argp".
-    units: those that the header leaves out, such as "km,rad": au, km or m; deg or rad; mjd, jd, mjd2000 or excel.
+    columns: every column's name in order, "id,epoch,a,e,i,node,argp,M", or new names, "O=node,o=argp".
+    units: those that the header omits, as in "km,rad": au, km, m; deg, rad; mjd, jd, mjd2000, excel.
     date_order: "dmy" or "mdy", for dates such as 01/02/2024.
     encoding: the file's, such as "cp1251", if it is neither Unicode nor Windows-1252.
     mu: the central body's gravitational parameter in m^3/s^2; the Sun's by default.

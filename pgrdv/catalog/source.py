@@ -14,6 +14,8 @@ from functools import cached_property
 from itertools import islice
 from typing import Any, NoReturn
 
+import numpy as np
+
 from pgrdv import limits
 from pgrdv.errors import CatalogError, FileError
 
@@ -57,7 +59,7 @@ class Document:
 def load(source: Any, encoding: str | None) -> Document:
     """The text of a path or of an open file."""
     is_path = isinstance(source, str | os.PathLike)
-    label = str(os.fspath(source) if is_path else getattr(source, "name", "The stream"))
+    label = str(os.fspath(source) if is_path else getattr(source, "name", "<stream>"))
     try:
         if is_path:
             with open(os.path.expanduser(source), "rb") as file:
@@ -104,10 +106,14 @@ def _chunks(file: Any, label: str) -> Iterator[bytes]:
     size = lines = 0
     while chunk := file.read(_CHUNK):
         chunk = chunk.encode(errors="replace") if isinstance(chunk, str) else chunk
-        if not size and not chunk[:4096].strip(b"\0"):
-            raise CatalogError(f"{label} holds only zero bytes at its start. Download or export it again.")
+        # JSON may be one long line, but then it has quotation marks.
+        if len(chunk) >= _CHUNK and not any(mark in chunk for mark in b'\n\r"'):
+            raise CatalogError(
+                f"{label} has a line longer than the limit of {_CHUNK:,} bytes. "
+                "Check that it is the right file."
+            )
         size += len(chunk)
-        lines += chunk.count(b"\n") or chunk.count(b"\r")
+        lines += int(np.count_nonzero(np.frombuffer(chunk, np.uint8) == ord("\n"))) or chunk.count(b"\r")
         if size > limits.MAX_FILE_BYTES:
             _refuse_size(label)
         check_rows(lines - HEAD_LINES, label)

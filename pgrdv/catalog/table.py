@@ -73,7 +73,7 @@ def transposed(rows: Iterable[Sequence[str]], width: int) -> list[Cells]:
 
 
 def renamed(headings: list[Heading], options: Options) -> list[Heading]:
-    """The headings under the names that --columns gives them. A unit in the file's own heading still holds."""
+    """The headings under the names that --columns gives them. A unit in the old heading still holds."""
     if len(options.order) == len(headings):
         names = dict(enumerate(options.order))
     else:

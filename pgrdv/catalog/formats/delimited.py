@@ -14,11 +14,12 @@ from pgrdv.catalog.source import Document
 from pgrdv.catalog.table import Table, check_names, renamed
 from pgrdv.errors import CatalogError
 
-_NUMBER = re.compile(r"(?<![\w.:/-])[-+]?(?:\d+\.?\d*|\.\d+)(?:[eEdD][-+]?\d+)?(?![\w.:/-])")
-_HEADER_WORD = re.compile(r"""[(\[][^)\]]*[)\]]|"[^"]*"|[^\s(\[]+""")
+_NUMBER = re.compile(r"(?<![\w.:/-])[-+]?(?:\d++\.?\d*|\.\d+)(?:[eEdD][-+]?\d+)?(?![\w.:/-])")
+_HEADER_WORD = re.compile(r"""[(\[][^)\]]{0,100}[)\]]|"[^"]*"|[^\s(\[]+""")
 _ROLES_IN_A_HEADER = 3
 _SAMPLE = 30
 _LONGEST_HEADING = 6
+_MOST_WORDS = 300
 
 #: GTOC5's list has no IDs: the competition numbered its rows. Its names hold other numbers.
 _GTOC5 = {"epoch", "a", "e", "i", "w", "node", "m", "object"}
@@ -67,7 +68,9 @@ def _fits(layout: Layout, sample: list[str]) -> int:
 def _under_header(head: list[str], at: int, options: Options) -> Layout | None:
     """The best reading of this line as a header: the one that fits the rows and names the most elements."""
     scored = []
-    for delimiter, cells in _splits(head[at].strip("\ufeff").lstrip(" ").lstrip("#!%/")):
+    # A lone # before a delimiter heads the column of numbers; anywhere else it marks a comment.
+    line = re.sub(r'^"?#"?(?= *[,;|])', "number", head[at].strip("\ufeff").lstrip(" "))
+    for delimiter, cells in _splits(line.lstrip("#!%/")):
         headings = [parse_heading(text) for text in texts(np.array(cells, TEXT))]
         if headings and re.fullmatch(r"(?i)gtoc ?\d+|n\.|n°", headings[0].text):
             headings[0] = replace(headings[0], role="id")
@@ -86,9 +89,10 @@ def _splits(line: str) -> Iterator[tuple[str | None, list[str]]]:
             if delimiter == "\t":
                 # Some headers are lined up with extra tabs that the rows do not have.
                 yield delimiter, [cell for cell in cells if cell.strip()]
-    parts = split_at_gaps(line)
-    yield None, [heading for part in parts for heading in _spaced_headings(part)]
-    yield None, parts
+    if len(line.split()) <= _MOST_WORDS:
+        parts = split_at_gaps(line)
+        yield None, [heading for part in parts for heading in _spaced_headings(part)]
+        yield None, parts
 
 
 def _spaced_headings(text: str) -> list[str]:

@@ -13,7 +13,7 @@ from pgrdv.catalog.table import Table, check_names, renamed
 from pgrdv.errors import CatalogError
 from pgrdv.text import plain
 
-_LABEL = "The table"
+_LABEL = "<table>"
 
 
 def read(source: Any, options: Options) -> Table:

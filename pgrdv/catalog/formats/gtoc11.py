@@ -25,8 +25,9 @@ def read(document: Document, options: Options) -> Table | None:
             table = layout.read(document)
             if len(table.lines) < _ROWS_OF_THE_WHOLE:
                 table.notes.append(
-                    f"{document.label} has no header and looks like part of GTOC11's list, so its columns were "
-                    "read as id,epoch,a,e,i,node,argp,M,mass. Pass --columns to confirm or change that order."
+                    f"{document.label} has no header and looks like part of GTOC11's list, so its columns "
+                    "were read as id,epoch,a,e,i,node,argp,M,mass. "
+                    "Pass --columns to confirm or change that order."
                 )
             return table
     return None

@@ -37,7 +37,7 @@ def split_at_gaps(line: str) -> list[str]:
 
 @dataclass
 class Layout:
-    """Cells lie between `delimiter`s, or between spaces if it is None. Rows begin at the line index `start`."""
+    """Cells lie between `delimiter`s, or spaces if it is None. Rows begin at the line index `start`."""
 
     headings: list[Heading]
     delimiter: str | None

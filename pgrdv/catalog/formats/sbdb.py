@@ -10,7 +10,7 @@ from pgrdv.catalog.source import Document
 from pgrdv.catalog.table import Table
 from pgrdv.errors import CatalogError
 
-_START = re.compile(rb'\s*(?:\{\s*["}]|\[\s*[\[{\]])')
+_START = re.compile(rb'\s*(?:(?:```|//).*\n)?\s*(?:\{\s*["}/]|\[\s*[\[{\]])')
 
 
 def read(document: Document, options: Options) -> Table | None:
@@ -19,9 +19,11 @@ def read(document: Document, options: Options) -> Table | None:
         return None
     label = document.label
     try:
-        reply = _parse(document.data)
+        reply = _parse(document.data.rstrip().removeprefix(b"```json").strip(b"`"))
     except json.JSONDecodeError as error:
-        raise CatalogError(f"{label} stops being JSON at line {error.lineno}. Download it again.") from None
+        raise CatalogError(
+            f"{label} stops being JSON at line {error.lineno}. Mend it, or download it again."
+        ) from None
     except (ValueError, RecursionError):
         raise CatalogError(f"{label} is not JSON that can be read. Download it again.") from None
     try:
