@@ -134,6 +134,11 @@ def test_mpcorb_fields_may_be_blank_short_or_signed(read):
     assert catalog.names.tolist() == ["Alba", "Åsa", ""]
 
 
+def test_an_mpcorb_name_may_run_into_the_place_of_a_missing_date(read):
+    line = mpc(readable="            (7) Alba Regia Borealis").replace("20260101", "")
+    assert read(line).names[0] == "Alba Regia Borealis"
+
+
 def test_mpcorb_lines_that_slipped_or_were_cut_are_named(read):
     whole = "".join(mpc(f"{number:05}") for number in range(1, 6001))
     with pytest.warns(PgrdvWarning, match=r"left out 2 rows.*lines 6001, 6002"):

@@ -54,6 +54,7 @@ def test_mpcorb_agrees_with_its_own_readable_columns(data):
     assert catalog.a == pytest.approx(
         [(0.9856076686 / float(line[80:91])) ** (2 / 3) for line in lines], rel=1e-3
     )
+    assert catalog[[1, 541132]].names.tolist() == ["Ceres", "Leleakuhonua"]
     assert catalog["ceres"].epoch[0] == 61200
 
 

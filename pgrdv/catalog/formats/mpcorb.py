@@ -39,10 +39,11 @@ _NUMBERS = {
     "oppositions": (123, 126, 0),
     "rms": (137, 141, 2),
 }
-_ID, _EPOCH, _NAME = slice(0, 7), slice(20, 25), slice(166, 194)
+_ID, _EPOCH, _NAME = slice(0, 7), slice(20, 25), slice(166, 202)
 #: The columns between fields, which are blank in a line that has not slipped.
 _GAPS = [7, 19, 25, 35, 36, 46, 47, 57, 58, 68, 69, 79]
 _END_OF_ELEMENTS = 103
+_DATE_WIDTH = 8
 _WIDTH = _NAME.stop
 _BLOCK_BYTES = 1 << 20
 _SPACE, _ZERO = b" 0"
@@ -126,6 +127,8 @@ def _names(field: Grid) -> NDArray[np.str_]:
     """What follows the number in "(433) Eros". An unnumbered body has only its ID there."""
     bracket = field == ord(")")
     after = bracket.any(axis=0) & (np.arange(len(field))[:, None] > bracket.argmax(axis=0))
+    # The date of the last observation ends the line. Where there is none, a name may run on into its place.
+    after[-_DATE_WIDTH:] &= (_VALUES[field[-_DATE_WIDTH:]] >= 10).any(axis=0)
     names = _texts(np.where(after, field, _SPACE))
     return names.astype(f"U{np.strings.str_len(names).max(initial=1)}")
 
