@@ -128,7 +128,7 @@ def _names(field: Grid) -> NDArray[np.str_]:
     bracket = field == ord(")")
     after = bracket.any(axis=0) & (np.arange(len(field))[:, None] > bracket.argmax(axis=0))
     # The date of the last observation ends the line. Where there is none, a name may run on into its place.
-    after[-_DATE_WIDTH:] &= (_VALUES[field[-_DATE_WIDTH:]] >= 10).any(axis=0)
+    after[-_DATE_WIDTH:] &= (_VALUES[field[-_DATE_WIDTH:]] < 10).sum(axis=0) < 5
     names = _texts(np.where(after, field, _SPACE))
     return names.astype(f"U{np.strings.str_len(names).max(initial=1)}")
 
