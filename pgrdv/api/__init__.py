@@ -1,5 +1,7 @@
 """The few functions that users call."""
 
+from pgrdv.api.choosing import cluster_graph, search
 from pgrdv.api.fixed import Solutions, delta_v, solve, solve_many
+from pgrdv.kep import verify
 
-__all__ = ["Solutions", "delta_v", "solve", "solve_many"]
+__all__ = ["Solutions", "cluster_graph", "delta_v", "search", "solve", "solve_many", "verify"]

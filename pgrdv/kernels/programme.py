@@ -27,8 +27,9 @@ from pgrdv.kernels.jit import F1, F2, I1, inline, routine
 from pgrdv.kernels.legs import fly, load
 
 # Entries of `rules`. EARLIEST and LATEST bound t; SHORTEST and LONGEST bound t[k+1] - t[k].
-# ACCELERATION is thrust over the first mass, and zero without an engine.
-EARLIEST, LATEST, SHORTEST, LONGEST, STAY, VINF, FLYBY, FINAL, ACCELERATION, EXHAUST = range(10)
+# ACCELERATION is thrust over the first mass, and zero without an engine. The SQP charges PRICE for
+# each day up to the last epoch.
+EARLIEST, LATEST, SHORTEST, LONGEST, STAY, VINF, FLYBY, FINAL, ACCELERATION, EXHAUST, PRICE = range(11)
 
 # Columns of `sums`, whose row k + 1 belongs to t[k]: the gradient, then the Hessian's three diagonals.
 GRADIENT, BAND = 0, 1

@@ -4,8 +4,10 @@ from pgrdv.kernels.jit import F1, F2, I2, inline, kernel, routine
 from pgrdv.kernels.powered import LOAD, powered_cost
 from pgrdv.kernels.programme import (
     ACCELERATION,
+    EARLIEST,
     FLYBY,
     GRADIENT,
+    PRICE,
     STAY,
     VINF,
     fly_tour,
@@ -25,11 +27,16 @@ def stencil_of(rules: F1) -> int:
 
 @routine
 def tour_cost(
-    blocks: F1, rules: F1, ceilings: F1, n: int, eps: float, order: int, age: int, sums: F2, memory: F2
+    blocks: F1, rules: F1, ceilings: F1, t: F1, eps: float, order: int, age: int, sums: F2, memory: F2
 ) -> float:
+    n = len(t)
     if rules[ACCELERATION] > 0:
-        return powered_cost(blocks, rules, ceilings, n, 6, eps, order, sums, memory)
-    return impulsive_cost(blocks, rules, n, 3, eps, order, age, sums, memory)
+        cost = powered_cost(blocks, rules, ceilings, n, 6, eps, order, sums, memory)
+    else:
+        cost = impulsive_cost(blocks, rules, n, 3, eps, order, age, sums, memory)
+    if order:
+        sums[n, GRADIENT] += rules[PRICE]
+    return cost + rules[PRICE] * (t[n - 1] - rules[EARLIEST])
 
 
 @kernel
@@ -65,13 +72,13 @@ def sqp(
         for k in range(n):
             t[k] = epochs[row, k]
         fly_tour(blocks, rules, t, model, stencil, slopes)
-        start = tour_cost(blocks, rules, ceilings, n, 0.0, 0, 0, sums, memory)
+        start = tour_cost(blocks, rules, ceilings, t, 0.0, 0, 0, sums, memory)
         excess = _excess(memory, rules, ceilings, n)
         eps, age, evaluations = max(30.0, finest) if kinked else finest, 0, 1
         tof = (t[n - 1] - t[0]) / (n - 1) - rules[STAY]
         damping = 0.0
         for iteration in range(max(iterations, 1)):
-            cost = tour_cost(blocks, rules, ceilings, n, eps, 2, age, sums, memory)
+            cost = tour_cost(blocks, rules, ceilings, t, eps, 2, age, sums, memory)
             if iterations == 0:
                 break
             typical = (cost + 1.0) / (n * tof * tof)
@@ -82,13 +89,13 @@ def sqp(
             for k in range(n):
                 slope += sums[k + 1, GRADIENT] * work[k + 1, STEP]
             length, age = 1.0, 1
-            enough = tolerance if eps <= finest else 0.1 * eps
+            enough = 0.1 * (tolerance if eps <= finest else eps)
             while -slope * length > enough * (1.0 if length == 1 else 0.01) and damping < 1e12 * typical:
                 for k in range(n):
                     trial[k] = t[k] + length * work[k + 1, STEP]
                 fly_tour(blocks, rules, trial, model, stencil, slopes)
                 evaluations += 1
-                gain = cost - tour_cost(blocks, rules, ceilings, n, eps, 0, 0, sums, memory)
+                gain = cost - tour_cost(blocks, rules, ceilings, trial, eps, 0, 0, sums, memory)
                 if gain > -1e-4 * slope * length:
                     t, trial, age = trial, t, 2
                     break
@@ -101,7 +108,7 @@ def sqp(
             if eps <= finest:
                 break
             eps = max(0.1 * eps, finest)
-        cost = tour_cost(blocks, rules, ceilings, n, 0.0, 0, 0, sums, memory)
+        cost = tour_cost(blocks, rules, ceilings, t, 0.0, 0, 0, sums, memory)
         if cost < start:
             start, excess = cost, _excess(memory, rules, ceilings, n)
             for k in range(n):

@@ -3,6 +3,7 @@
 Epochs here are the kernels' own: each visit's departure, and for the last its arrival plus the stay.
 """
 
+from copy import copy
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,7 +11,7 @@ import numpy as np
 from pgrdv.kernels.block import WIDTH, new_block
 from pgrdv.kernels.jit import F1, F2, I1, I2
 from pgrdv.kernels.legs import LAMBERT, MODELS
-from pgrdv.kernels.programme import BAND, GRADIENT, MEMORY
+from pgrdv.kernels.programme import BAND, FINAL, GRADIENT, LATEST, MEMORY, PRICE
 from pgrdv.kernels.qp import WORK
 from pgrdv.kernels.sqp import sqp
 from pgrdv.mission import Mission
@@ -27,6 +28,13 @@ class Timings:
     excess: F1
     evaluations: F1
 
+    @classmethod
+    def joined(cls, parts: "list[Timings]") -> "Timings":
+        return cls(*map(np.concatenate, zip(*(vars(part).values() for part in parts), strict=True)))
+
+    def take(self, places: np.ndarray) -> "Timings":
+        return Timings(*(array[places] for array in vars(self).values()))
+
 
 class Programme:
     """Least delta-v over the epochs. An engine needs exact arcs, so with one the model is always Lambert's."""
@@ -42,8 +50,15 @@ class Programme:
         self.acceleration = mission.thrust / mission.mass if mission.thrust and mission.mass else 0.0
         bounds = [self.earliest, self.latest, self.shortest, self.longest, stay, mission.vinf]
         self.rules = np.array(
-            [*bounds, self.flyby, mission.final_rendezvous, self.acceleration, mission.exhaust_speed]
+            [*bounds, self.flyby, mission.final_rendezvous, self.acceleration, mission.exhaust_speed, 0.0]
         )
+
+    def unfinished(self, legs: int, price: float) -> "Programme":
+        """The programme of a tour that has `legs` still to come, and pays `price` for each day that it uses."""
+        part = copy(self)
+        part.latest, part.rules = self.latest - legs * self.shortest, self.rules.copy()
+        part.rules[[LATEST, FINAL, PRICE]] = part.latest, 0.0, price
+        return part
 
     def slack(self, n: int) -> float:
         """The days that the shortest tour of `n` bodies leaves unused."""
@@ -72,7 +87,7 @@ class Programme:
         self,
         sequences: I1 | I2,
         epochs: F1 | F2,
-        tolerance: float = 1e-3,
+        tolerance: float = 0.01,
         iterations: int = 300,
         ceilings: F1 | None = None,
     ) -> Timings:

@@ -1,0 +1,131 @@
+"""Searches, in which pgrdv chooses the targets."""
+
+import math
+import threading
+import warnings
+from typing import Any
+
+from pgrdv.catalog import Catalog
+from pgrdv.errors import InputError, PgrdvWarning
+from pgrdv.files import FilePath
+from pgrdv.kernels.jit import clock
+from pgrdv.limits import DEFAULT_TIME_LIMIT, MAX_THREADS
+from pgrdv.mission import DEFAULT_TARGETS, Mission, as_float
+from pgrdv.selection import Progress, Searcher, Task, result_of, whole_graph
+from pgrdv.selection.checkpoint import Checkpoint
+from pgrdv.selection.export import to_networkx
+from pgrdv.timing.sequence import check_kinds
+from pgrdv.tour import Result
+from pgrdv.workers import Workers, thread_count, whole_number
+
+
+def search(
+    catalog: Catalog,
+    mission: Mission,
+    *,
+    model: str = "lambert",
+    time_limit: float | None = None,
+    effort: int | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    graph: Any = None,
+    where: str | None = None,
+    checkpoint: FilePath | None = None,
+    islands: int | None = None,
+    ipyparallel: bool | str = False,
+    progress: Progress | None = None,
+    stop: threading.Event | None = None,
+    **changes: Any,
+) -> Result:
+    """Choose, group, order and time the targets of a mission.
+
+    changes: any field of the mission, such as `targets`, `spacecraft`, `dv_max`, `value` or `cover`.
+    model: "lambert", or "linear" to search on the paper's model alone. The figures are exact either way.
+    time_limit: seconds of wall time, compilation apart; 10 if there is no `effort` either.
+    effort: a number of rounds. With a seed, it gives the same result on any number of threads.
+    threads: None for every core.
+    graph: a networkx graph of IDs, as from `cluster_graph`. Only its nodes and edges are used.
+    where: a filter on the catalogue that spares the bodies which the mission names.
+    checkpoint: a file in which progress is saved, and from which the same search resumes.
+    islands, ipyparallel: spread the search over a pygmo archipelago, of processes or of cluster engines.
+        `ipyparallel` is True for the default cluster, or a profile's name or a connection file.
+    progress: called a few times a second, from any thread, with the seconds so far, the best total
+        delta-v or None, its number of visits, and the stage.
+    stop: once this is set, or on Ctrl-C, the best so far is returned with `run["interrupted"]` true.
+
+    Raises NoTourError if no tour is found that meets the mission.
+    """
+    began = clock()
+    check_kinds(catalog, mission)
+    if time_limit is not None and not 0 < as_float(time_limit) < math.inf:
+        raise InputError(f"--time-limit is {time_limit!r}. Give a finite number of seconds, above zero.")
+    effort = None if effort is None else whole_number("--effort", effort, 1, 10**9)
+    islands = None if islands is None else whole_number("--islands", islands, 1, MAX_THREADS)
+    time_limit = DEFAULT_TIME_LIMIT if time_limit is None and effort is None else time_limit
+    task = Task(catalog, mission.replace(**changes), model, graph, where)
+    if task.model != model:
+        warnings.warn(
+            "An engine needs exact arcs, so --model linear is not used.", PgrdvWarning, stacklevel=2
+        )
+    searcher = Searcher(task, whole_number("--seed", seed, 0, 2**64 - 1), thread_count(threads))
+    saved = None if checkpoint is None else Checkpoint(checkpoint, task)
+    searcher.known = (saved and saved.load()) or searcher.known
+
+    def after_round() -> None:
+        if saved:
+            saved.save(searcher.known)
+
+    seconds = None if time_limit is None else max(time_limit - (clock() - began), 0.0)
+    rounds = None if effort is None else max(effort - searcher.known.rounds, 0)
+    stop = stop or threading.Event()
+    try:
+        if islands or ipyparallel:
+            from pgrdv.pagmo.islands import run_on_islands
+
+            run_on_islands(searcher, islands, ipyparallel, seconds, rounds, stop, progress, after_round)
+        else:
+            searcher.run(seconds, rounds, stop, progress, after_round)
+        interrupted = stop.is_set()
+    except KeyboardInterrupt:
+        if not searcher.known.best:
+            raise
+        interrupted = True
+        warnings.warn("The search was interrupted. This is its best so far.", PgrdvWarning, stacklevel=2)
+    if saved:
+        saved.save(searcher.known, final=True)
+    run = {
+        "model": task.model,
+        "seed": searcher.seed,
+        "threads": searcher.threads,
+        "time_limit": time_limit,
+        "effort": effort,
+        "rounds": searcher.known.rounds,
+        "seconds": clock() - began,
+        "bodies": len(task.catalog),
+        "interrupted": interrupted,
+    }
+    return result_of(searcher.known, run)
+
+
+def cluster_graph(
+    catalog: Catalog,
+    mission: Mission,
+    targets: int | None = None,
+    *,
+    model: str = "lambert",
+    threads: int | None = None,
+) -> Any:
+    """A networkx graph of the bodies that can reach each other cheaply in the window.
+
+    Nodes are IDs, each with a `cluster`; cluster 0 is the tightest. Edges have a `dv`, the price in m/s
+    of the cheapest leg that was sampled. `targets` sets the flight time at which legs are sampled.
+    Edit the graph as you like and pass it to `search`.
+    """
+    check_kinds(catalog, mission)
+    n = targets or mission.targets or min(DEFAULT_TARGETS, mission.most_targets, max(len(catalog), 2))
+    anchors = mission.must_visit[: n - 1]
+    task = Task(
+        catalog, mission.replace(targets=n, spacecraft=1, cover=False, value=None, must_visit=anchors), model
+    )
+    with Workers(thread_count(threads)) as workers:
+        return to_networkx(task, whole_graph(task, workers))

@@ -1,0 +1,193 @@
+"""The flyby beam. Epochs are continuous, since a day's slip at a flyby can cost a hundred m/s.
+
+Each partial tour coasts on, the bodies that it nearly meets become its children, and SQP retimes the
+whole of each promising child before the next level.
+"""
+
+import numpy as np
+
+from pgrdv.kernels.jit import F1, I1
+from pgrdv.kernels.legs import IMPULSES, SLOPES
+from pgrdv.selection.order import Order, best_routes, hashed, timed, varied
+from pgrdv.selection.sky import Passes, Sky, coast_orbits
+from pgrdv.selection.task import Route
+from pgrdv.timing.legs import legs
+from pgrdv.timing.programme import Programme, Timings
+from pgrdv.workers import Workers
+
+# A leg's cost is taken to fall as this power of the time that it is given.
+POWER = 1.5
+CHILDREN = 12
+RETIMED = 3
+QUOTA = 10
+
+
+class FlybyBeam:
+    """One beam over a Sky. `hops` collects the origin, target and impulse of each leg that it has retimed."""
+
+    def __init__(self, sky: Sky, order: Order, workers: Workers) -> None:
+        self.sky, self.order, self._workers = sky, order, workers
+        self.task = task = sky.task
+        self._prizes = order.prizes_of(np.arange(len(task.catalog)))
+        self._required = np.isin(np.arange(len(task.catalog)), order.required)
+        self._required_sky = Sky(task, order.required, workers, sky.step) if len(order.required) else None
+        self.hops: list[tuple[I1, I1, F1]] = []
+
+    def starts(self, rows: I1, rng: np.random.Generator) -> Timings:
+        """Spacecraft waiting at some of `rows`, or at the start, at epochs that leave time for the tour."""
+        task, order, programme = self.task, self.order, self.task.programme
+        rows = np.array([task.start]) if task.start >= 0 else rows[self._prizes[rows] > -np.inf]
+        count = (order.width // 2 if task.start >= 0 else 2 * order.width) * bool(len(rows))
+        rows = np.resize(rng.permutation(rows), count)
+        if len(order.required) and task.start < 0:
+            some = slice(None, None, 1 if len(order.required) >= order.n else 4)
+            rows[some] = rng.choice(order.required, len(rows[some]))
+        pace = programme.pace(order.n)
+        wait = min(
+            programme.latest - programme.earliest - 0.7 * pace * (order.n - 1) + pace,
+            programme.slack(order.n),
+        )
+        # Half of them leave early, as the best tours mostly do when time is short.
+        epochs = programme.earliest + wait * rng.random(count) ** rng.choice([1, 4], count)
+        return Timings(rows[:, None], epochs[:, None], *np.zeros((3, count)))
+
+    def grow(self, level: Timings) -> list[Route]:
+        """The best tours that continue those of `level`, and the best few of each smaller length."""
+        task, order, routes = self.task, self.order, []
+        for left in range(order.n - level.sequences.shape[1] - 1, -1, -1):
+            if not len(level.cost):
+                break
+            level = self._next(level, left)
+            some = level.take(np.arange(min(len(level.cost), 3 if left else 4 * order.keep)))
+            routes += best_routes(task, order, timed(task, some.sequences, some.epochs, self._workers))
+        return routes
+
+    def _to_go(self, epochs: F1, left: int) -> F1:
+        """What the `left` legs after these epochs will cost, in the time that remains for them."""
+        programme = self.task.programme
+        pace = np.clip(
+            (programme.latest - epochs) / max(left, 1), 0.5 * programme.shortest, programme.longest
+        )
+        return left * self.order.typical * (programme.pace(self.order.n) / pace) ** POWER
+
+    def _next(self, level: Timings, left: int) -> Timings:
+        order, whole, depth = self.order, self.task.programme, level.sequences.shape[1]
+        expected = float(np.median(level.epochs[:, -1])) + whole.pace(order.n) * np.array([0.5, 1.0])
+        price = float(np.diff(self._to_go(expected, left))[0] / np.diff(expected)[0])
+        programme = whole.unfinished(left, price) if left else whole
+        count = int(np.clip(2 * RETIMED * order.width // len(level.cost), CHILDREN, 64))
+
+        def propose(part: slice) -> tuple[I1, I1, F1, F1]:
+            parents, *rest = self._children(
+                level.take(np.arange(part.start, part.stop)), programme, price, left, count
+            )
+            return (parents + part.start, *rest)
+
+        pieces = self._workers.spans(propose, len(level.cost), 512)
+        parents, rows, epochs, costs = (np.concatenate(column) for column in zip(*pieces, strict=True))
+        sequences = level.sequences
+        sums = (
+            hashed(sequences).sum(axis=1),
+            self._prizes[sequences].sum(axis=1),
+            self._required[sequences].sum(axis=1),
+        )
+        keys, won, met = (
+            s[parents] + own
+            for s, own in zip(sums, (hashed(rows), self._prizes[rows], self._required[rows]), strict=True)
+        )
+        keys += hashed(rows, 1) + hashed(sequences[parents, -1], 2)
+
+        kept = self._select(RETIMED * order.width, costs, won, met, keys, rows, epochs, left)
+        parents, rows, keys, won, met = parents[kept], rows[kept], keys[kept], won[kept], met[kept]
+        self.hops.append((sequences[parents, -1], rows, costs[kept] - level.cost[parents]))
+        paths, times = (
+            np.column_stack([sequences[parents], rows]),
+            np.column_stack([level.epochs[parents], epochs[kept]]),
+        )
+        tolerance = max(0.03 * order.typical, 0.1)
+        level = Timings.joined(
+            self._workers.spans(
+                lambda part: programme.polish(paths[part], programme.repaired(times[part]), tolerance, 8),
+                len(paths),
+                16384 // depth,
+            )
+        )
+        level.cost -= price * (level.epochs[:, -1] - whole.earliest)
+        return level.take(
+            self._select(order.width, level.cost, won, met, keys, rows, level.epochs[:, -1], left)
+        )
+
+    def _select(
+        self, width: int, costs: F1, won: F1, met: I1, keys: I1, rows: I1, epochs: F1, left: int
+    ) -> I1:
+        """The best children, each count of required bodies `met` having its own share of the width."""
+        task, wanted = self.task, len(self.order.required)
+        ranks = costs + self._to_go(epochs, left)
+        if self.order.prizes is not None:
+            ranks += 10 * np.maximum(ranks - task.mission.budget, 0.0) - won
+        slots = (epochs / (0.5 * task.programme.pace(self.order.n))).astype(np.int64)
+        strata = [np.flatnonzero(met == m) for m in range(wanted, max(wanted - left, 0) - 1, -1)]
+        strata = [stratum for stratum in strata if len(stratum)]
+        kept = [np.zeros(0, dtype=np.int64)]
+        for at in strata:
+            share = width // len(strata) + 1
+            quota = share // min(QUOTA, len(self.sky.rows) // 4 + 1) + 1
+            quotas = np.where(self._required, share, quota)
+            kept.append(at[varied(ranks[at], share, keys[at], slots[at], 4, rows[at], quotas)])
+        return np.concatenate(kept)
+
+    def _children(
+        self, level: Timings, programme: Programme, price: float, left: int, count: int
+    ) -> tuple[I1, I1, F1, F1]:
+        """The parent, row, epoch and cost of each child, with only the new leg's flight time adjusted."""
+        task, mission, orbits = self.task, self.task.mission, self.task.catalog.orbits
+        last, now = level.sequences[:, -1], level.epochs[:, -1]
+        arrive, free = np.zeros((3, len(last))), mission.vinf
+        if level.sequences.shape[1] > 1:
+            before, then = level.sequences[:, -2], level.epochs[:, -2]
+            arrive, free = legs(programme.code, orbits, before, last, then, now - then, IMPULSES)[4:], 0.0
+        coasts, match = coast_orbits(task, last, now, -arrive), mission.final_rendezvous and not left
+        found = [
+            sky.passes(
+                level.sequences,
+                now,
+                coasts,
+                count,
+                self._prizes,
+                latest=programme.latest,
+                price=price,
+                free=free,
+                match=match,
+            )
+            for sky in (self.sky, self._required_sky)
+            if sky is not None
+        ]
+        parents, rows, epochs = Passes(*map(np.concatenate, zip(*found, strict=True)))
+
+        arcs = legs(programme.code, orbits, last[parents], rows, now[parents], epochs - now[parents], SLOPES)
+        impulse, rate = arrive[:, parents] + arcs[1:4], arcs[13:16]
+        shift = -(impulse * rate).sum(axis=0) / ((rate * rate).sum(axis=0) + (price + 1e-3) ** 2)
+        moved = epochs + np.clip(shift, -0.5 * self.sky.step, 0.5 * self.sky.step)
+        moved = np.clip(
+            moved,
+            now[parents] + programme.shortest,
+            np.minimum(now[parents] + programme.longest, programme.latest),
+        )
+        size = np.linalg.norm(impulse + rate * (moved - epochs), axis=0)
+        costs = level.cost[parents] + np.maximum(size - free, 0.0) + match * np.linalg.norm(arcs[4:7], axis=0)
+        return parents, rows, moved, costs
+
+
+def passed_on_the_way(sky: Sky, route: Route, each: int) -> tuple[I1, F1]:
+    """The rows and epochs of the `each` bodies that each arc of a flyby tour, flown on, comes nearest to."""
+    task, rows, epochs = sky.task, np.array(route.rows), np.array(route.epochs)
+    arcs = legs(
+        task.programme.code, task.catalog.orbits, rows[:-1], rows[1:], epochs[:-1], np.diff(epochs), IMPULSES
+    )
+    # Both the arc that leaves each body, and the one that arrived there.
+    at = np.concatenate([np.arange(len(rows) - 1), np.arange(1, len(rows))])
+    coasts = coast_orbits(task, rows[at], epochs[at], np.hstack([arcs[1:4], -arcs[4:7]]))
+    price = 2 * route.cost / (epochs[-1] - epochs[0]) / (len(rows) - 1)
+    paths, prizes = np.tile(rows, (len(at), 1)), np.zeros(len(task.catalog))
+    found = sky.passes(paths, epochs[at], coasts, each, prizes, price=price, any_hop=True)
+    return found.rows, found.epochs
