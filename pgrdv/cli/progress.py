@@ -2,6 +2,7 @@
 
 import math
 import sys
+import threading
 from collections.abc import Callable
 from contextlib import suppress
 from types import TracebackType
@@ -25,6 +26,7 @@ class SearchProgress:
         self._begin: Callable[[], None] | None = begin
         self._bar: Progress | None = None
         self._logged = (-math.inf, "")
+        self._lock = threading.Lock()
 
     def __enter__(self) -> "SearchProgress":
         return self
@@ -37,6 +39,11 @@ class SearchProgress:
             self._begin()
 
     def __call__(self, seconds: float, total_dv: float | None, visits: int, stage: str) -> None:
+        # A search may call from any of its threads.
+        with self._lock:
+            self._show(seconds, total_dv, visits, stage)
+
+    def _show(self, seconds: float, total_dv: float | None, visits: int, stage: str) -> None:
         if self._begin is not None:
             begin, self._begin = self._begin, None
             begin()

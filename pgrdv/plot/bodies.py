@@ -24,7 +24,9 @@ from pgrdv.plot.canvas import (
     chosen,
     colour,
     date_axis,
+    is_synthetic,
     picked,
+    qualifier,
     short_id,
     visit_labels,
 )
@@ -36,8 +38,8 @@ if TYPE_CHECKING:
 
 _UNITS = {"epoch": "MJD", "a": "AU", "q": "AU", "Q": "AU"} | dict.fromkeys(ELEMENTS[3:], "degrees")
 
-#: A graph is cut down to this many bodies, and to this many of the cheapest edges at each.
-_NODES_SHOWN, _EDGES_SHOWN = 400, 4
+#: A graph is cut down to this many bodies, and three more for each visit, with the cheapest edges of each.
+_NODES_SHOWN, _EDGES_SHOWN = 120, 4
 
 
 def elements(catalog: Catalog, ax: Axes | None = None, *, x: str = "a", y: str = "e") -> Axes:
@@ -66,7 +68,7 @@ def porkchop(
     `leg` and `spacecraft` count from 1. The ranges are the window and flight times of `mission`, by
     default the tour's own. A catalogue is taken as a sequence, and needs a `mission`.
     """
-    flown = None
+    flown, remark = None, ""
     if isinstance(subject, Catalog):
         if mission is None or len(subject) < 2:
             raise InputError("A porkchop plot of a catalogue needs two bodies, and mission= for its ranges.")
@@ -77,6 +79,7 @@ def porkchop(
         first = picked(leg, len(tour.visits) - 1, "--leg")
         pair, mission = _catalog_of(tour.visits[first : first + 2], tour.mu), mission or tour.mission
         left = tour.visits[first].departure or 0.0
+        remark = " (synthetic)" * is_synthetic(as_result(subject))
         flown = left, tour.epochs[first + 1] - left
     shortest, longest = mission.tof
     # The margin shows a leg that sits on a bound, and gives a fixed flight time a range.
@@ -97,7 +100,7 @@ def porkchop(
     ax.hlines(mission.tof, *mission.window, color="white", ls=":", lw=0.9)
     if flown:
         ax.plot(*flown, "*", color="red", mec="white", ms=13, clip_on=False, zorder=4)
-    ax.set_title(f"{' to '.join(map(short_id, pair))}, {model} model", **LITERAL)
+    ax.set_title(f"{' to '.join(map(short_id, pair))}, {model} model{remark}", **LITERAL)
     ax.set_ylabel("Flight time (days; bounds dotted)")
     date_axis(ax, "Departure (MJD; the star is the tour's leg)" if flown else "Departure (MJD)")
     return ax
@@ -119,7 +122,8 @@ def graph(subject: Subject, ax: Axes | None = None, *, source: "Catalog | Graph 
     whole = source if isinstance(source, nx.Graph) else _graph_of(result, source)
     part = _around(whole, [body for tour in result.tours for body in tour.ids])
     for tour in result.tours:
-        part.add_edges_from(pairwise(tour.ids))
+        # Weak springs, or the tour would be drawn as a knot.
+        part.add_edges_from(pairwise(tour.ids), weight=0.15)
     place = _layout(part)
 
     ax = axes(ax, graph_size(result))
@@ -140,7 +144,7 @@ def graph(subject: Subject, ax: Axes | None = None, *, source: "Catalog | Graph 
     scope = (
         f"the result's own {len(part)} bodies" if source is None else f"{len(part)} bodies nearest the tours"
     )
-    ax.set(xticks=[], yticks=[], title=f"Cluster graph: {scope}")
+    ax.set(xticks=[], yticks=[], title=f"Cluster graph: {scope}{qualifier(result)}")
     return ax
 
 
@@ -170,8 +174,10 @@ def _around(whole: "Graph", bodies: list[str]) -> "Graph":
 
     part = nx.Graph()
     part.add_nodes_from(bodies)
+    limit = _NODES_SHOWN + 3 * len(part)
+    if len(whole) <= limit:
+        part.add_nodes_from(whole)
     queue = list(part)
-    limit = max(_NODES_SHOWN, 2 * len(queue)) if len(whole) > _NODES_SHOWN else np.inf
     for body in queue:
         neighbours = whole.adj.get(body, {})
         for other in sorted(neighbours, key=lambda near: neighbours[near].get("dv", 0.0))[:_EDGES_SHOWN]:
@@ -196,7 +202,9 @@ def _layout(part: "Graph") -> dict[str, np.ndarray]:
             x, y, tallest = 0.0, y - tallest, 0.0
         ordered = nx.Graph()
         ordered.add_nodes_from(body for body in part if body in piece)
-        ordered.add_edges_from(part.edges(list(ordered)))
-        place |= nx.spring_layout(ordered, scale=0.92 * radius, center=(x + radius, y - radius), seed=0)
+        ordered.add_edges_from(part.edges(list(ordered), data=True))
+        place |= nx.spring_layout(
+            ordered, scale=0.92 * radius, center=(x + radius, y - radius), iterations=100, seed=0
+        )
         x, tallest = x + 2 * radius, max(tallest, 2 * radius)
     return place

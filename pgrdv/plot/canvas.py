@@ -125,8 +125,14 @@ def headline(result: Result) -> str:
 
 
 def qualifier(result: Result) -> str:
-    """Says whether low-thrust figures are estimated or verified."""
-    return f" ({result.status})" if result.mission.has_engine else ""
+    """For a title: whether the bodies are synthetic, and low-thrust figures estimated or verified."""
+    words = ["synthetic"] * is_synthetic(result) + [result.status] * result.mission.has_engine
+    return f" ({', '.join(words)})" if words else ""
+
+
+def is_synthetic(result: Result) -> bool:
+    """A result does not name its catalogue, but the demo belt's bodies are known by their names."""
+    return any(visit.name == f"Synthetic {visit.id}" for visit in result.tours[0].visits)
 
 
 def short_id(body: str) -> str:
@@ -182,7 +188,8 @@ class Labels(Artist):
         frame = Bbox(self._ax.bbox.get_points() * scale)
         # Rows of centre and half-size: the markers first, then each label as it is placed.
         taken = np.column_stack([points, np.full_like(points, 3.0)])
-        lines = [line.get_xydata() for line in self._ax.lines]
+        lines = [np.asarray(line.get_xydata()) for line in self._ax.lines]
+        lines += [np.linspace(xy[:-1], xy[1:], 40).reshape(-1, 2) for xy in lines if len(xy) <= _FEW]
         track = self._ax.transData.transform(np.vstack([self._points, *lines])) * scale
         ring = np.exp(1j * np.radians([45, 135, -45, -135, 0, 180, 90, -90, 20, 160, -20, -160]))
         directions = np.column_stack([ring.real, ring.imag])

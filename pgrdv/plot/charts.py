@@ -20,6 +20,7 @@ from pgrdv.plot.canvas import (
     chosen,
     colour,
     date_axis,
+    is_synthetic,
     panels,
     points_across,
     qualifier,
@@ -145,7 +146,11 @@ def history(subject: Subject, ax: Axes | None = None) -> Axes:
     ax.set_xlim(left=0)
     ax.ticklabel_format(axis="y", style="plain", useOffset=False)
     estimated = ", estimated" if result.mission.has_engine else ""
-    ax.set(xlabel="Search time (s)", ylabel=f"Total delta-v (m/s{estimated})", title="Best found so far")
+    ax.set(
+        xlabel="Search time (s)",
+        ylabel=f"Total delta-v (m/s{estimated})",
+        title="Best found so far" + " (synthetic)" * is_synthetic(result),
+    )
     ax.grid(color="0.92")
     return ax
 

@@ -20,6 +20,7 @@ from pgrdv.plot.canvas import (
     colour,
     grid_shape,
     panels,
+    qualifier,
     visit_labels,
 )
 from pgrdv.tour import Result, Tour, Visit
@@ -50,7 +51,7 @@ def above(subject: Subject, ax: Axes | None = None, *, spacecraft: int | None = 
         ax.legend(title="Spacecraft", loc="upper left", bbox_to_anchor=(1, 1), fontsize=SMALL, frameon=False)
     ax.margins(0.08)
     ax.set_aspect("equal", adjustable="datalim")
-    ax.set(xlabel="x (AU)", ylabel="y (AU)", title="From above")
+    ax.set(xlabel="x (AU)", ylabel="y (AU)", title=f"From above{qualifier(result)}")
     return ax
 
 
@@ -71,7 +72,7 @@ def turning(subject: Subject, ax: Axes | None = None, *, spacecraft: int | None 
     ax.set(
         xlabel="Longitude in the turning frame (degrees)",
         ylabel="Distance from the centre (AU)",
-        title="Turning with the cluster",
+        title=f"Turning with the cluster{qualifier(result)}",
     )
     return ax
 

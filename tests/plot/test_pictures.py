@@ -83,7 +83,7 @@ def test_a_porkchop_needs_no_tour(chain):
 def test_a_large_graph_is_cut_down_to_the_bodies_near_the_tour():
     result = fleet(1, 3)
     ax = drawn(result, "graph", source=nx.relabel_nodes(nx.path_graph(5000), str))
-    assert len(ax.collections[1].get_offsets()) == 400
+    assert 50 < len(ax.collections[1].get_offsets()) < 200
     assert len(ax.lines[0].get_xdata()) == 3
 
 
@@ -110,6 +110,14 @@ def test_the_overview_has_the_pictures_that_apply():
 
     assert titles(fleet(1, 3)) == {"From", "Turning", "ID"}
     assert titles(replace(fleet(2, 3, **ENGINE), history=((1.0, 9.0, 6),))) >= {"Thrust", "Best"}
+
+
+@pytest.mark.parametrize("kind", ["above", "timeline", "porkchop"])
+def test_a_tour_of_the_demo_belt_is_called_synthetic(kind):
+    (tour,) = fleet(1, 2).tours
+    names = pgrdv.datasets.demo_belt(2).names
+    visits = tuple(replace(visit, name=name) for visit, name in zip(tour.visits, names, strict=True))
+    assert "synthetic" in drawn(replace(tour, visits=visits), kind).get_title()
 
 
 def test_a_catalogue_is_drawn_in_any_two_columns(chain):
