@@ -26,7 +26,7 @@ from pgrdv.kernels.programme import (
 
 # Settings. OUTPUTS is the length of a fitness vector, and LOADED the stencil that the blocks hold.
 BODIES, MODEL, OUTPUTS, SLACK, BUDGET, EPS, BOXED, CONSTRAINED, DURATION, UNIT, LOADED = range(11)
-RULES, BLOCKS = 12, 24
+RULES, BLOCKS = 12, 32
 
 #: After the blocks, `state` has this many numbers for each body and for one more: its orbit, its ceiling
 #: on the load, its epoch and the scratch.

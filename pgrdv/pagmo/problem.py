@@ -1,5 +1,6 @@
 """What our pygmo problems have in common."""
 
+import math
 from copy import deepcopy
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
@@ -16,7 +17,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 #: Constraint tolerances: on an engine's load, and on the budget in m/s.
-LOAD_TOLERANCE, SPEED_TOLERANCE = 1e-5, 1e-3
+_LOAD_TOLERANCE, _SPEED_TOLERANCE = 1e-5, 1e-3
 
 
 class TourProblem:
@@ -31,6 +32,9 @@ class TourProblem:
 
     def decode(self, x: ArrayLike) -> Tour:
         raise NotImplementedError
+
+    def get_bounds(self) -> tuple[F1, F1]:
+        return np.zeros(self._dimension), np.ones(self._dimension)
 
     def get_nic(self) -> int:
         return len(self._tolerances())
@@ -62,6 +66,11 @@ class TourProblem:
 
     def _tolerances(self) -> list[float]:
         raise NotImplementedError
+
+    def _limit_tolerances(self, n: int, unit: float = 1.0) -> list[float]:
+        """For the engine on each leg and for the budget, where the mission has those."""
+        loads = [_LOAD_TOLERANCE] * (n - 1) * self.mission.has_engine
+        return loads + [_SPEED_TOLERANCE / unit] * (self.mission.budget < math.inf)
 
     def _vectors(self, values: ArrayLike) -> F2:
         """Decision vectors, given end to end or as rows."""

@@ -14,7 +14,7 @@ from pgrdv.catalog import Catalog
 from pgrdv.errors import InputError, PgrdvWarning
 from pgrdv.kernels.jit import F1, F2, F3, I2
 from pgrdv.mission import Mission, as_float
-from pgrdv.pagmo.problem import LOAD_TOLERANCE, SPEED_TOLERANCE, TourProblem
+from pgrdv.pagmo.problem import TourProblem
 from pgrdv.text import plain
 from pgrdv.timing.objective import Objective, mirrored
 from pgrdv.timing.programme import Programme
@@ -95,9 +95,6 @@ class SequenceProblem(TourProblem):
         """Decision vectors end to end give fitness vectors end to end."""
         return self.objective.rows(self._vectors(dvs)).ravel()
 
-    def get_bounds(self) -> tuple[F1, F1]:
-        return np.zeros(self._dimension), np.ones(self._dimension)
-
     def get_nobj(self) -> int:
         return 1 + self.multi_objective
 
@@ -172,9 +169,8 @@ class SequenceProblem(TourProblem):
         return x
 
     def _tolerances(self) -> list[float]:
-        loads = [LOAD_TOLERANCE] * (self._dimension - 1) * self.mission.has_engine
-        budget = [SPEED_TOLERANCE / self.unit] * (self.mission.budget < math.inf)
-        return [self._days_tolerance, *loads, *budget] if self.constrained else []
+        limits = self._limit_tolerances(self._dimension, self.unit)
+        return [self._days_tolerance, *limits] if self.constrained else []
 
     def _depends(self) -> np.ndarray:
         """Which entries of the fitness depend on which variables."""
