@@ -46,10 +46,7 @@ def run_search(file: str | None, flags: Mapping[str, Any]) -> None:
         if settings.get("ipyparallel", "profile" in settings):
             run["ipyparallel"] = settings.get("profile", True)
         heading = _heading(settings, source, catalog, mission, _targets(mission), Search=_search_terms(run))
-        result = _search(catalog, mission, run, report, heading)
-        if result.run.get("interrupted"):
-            console.note("Interrupted. This is the best found so far.")
-        report.deliver(result)
+        _search_and_deliver(catalog, mission, run, report, heading)
 
 
 def run_solve(file: str | None, flags: Mapping[str, Any]) -> None:
@@ -125,7 +122,9 @@ def _sequence(settings: Settings, source: str, catalog: Catalog) -> list[str]:
     return settings["sequence"]
 
 
-def _search(catalog: Catalog, mission: Mission, run: dict[str, Any], report: Report, heading: str) -> Result:
+def _search_and_deliver(
+    catalog: Catalog, mission: Mission, run: dict[str, Any], report: Report, heading: str
+) -> None:
     from pgrdv.api import search
     from pgrdv.kernels.jit import clock
 
@@ -135,8 +134,12 @@ def _search(catalog: Catalog, mission: Mission, run: dict[str, Any], report: Rep
         # This clock stands still while a kernel compiles, and a compilation cannot be stopped.
         return progress.has_tour and clock() != clock()
 
-    with interrupts.deferred(worth_waiting), progress:
-        return search(catalog, mission, progress=progress, stop=interrupts.stop, **run)
+    with interrupts.deferred(worth_waiting):
+        with progress:
+            result = search(catalog, mission, progress=progress, stop=interrupts.stop, **run)
+        if result.run.get("interrupted"):
+            console.note("Interrupted. This is the best found so far.")
+        report.deliver(result)
 
 
 def _heading(

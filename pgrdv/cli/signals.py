@@ -86,7 +86,7 @@ class Interrupts:
 
 
 def _end() -> None:
-    note("Interrupted before there was anything to save.")
+    note("Interrupted. No result was written.")
     if multiprocessing := sys.modules.get("multiprocessing.process"):
         for island in multiprocessing.active_children():
             island.terminate()

@@ -1,5 +1,6 @@
 """Real processes and real signals."""
 
+import json
 import os
 import pty
 import resource
@@ -97,6 +98,8 @@ def test_after_kill_9_the_same_command_resumes_and_another_mission_is_refused(st
     assert resumed.status == 0
     assert "resum" in resumed.err.lower()
     assert pgrdv.kep.verify("r.json").failures == []
+    _, best_saved, _ = json.loads(before)["search"]["history"][-1]
+    assert pgrdv.load("r.json").total_dv <= best_saved + 1e-6
 
 
 def test_when_the_disk_fills_the_table_prints_and_the_earlier_file_stays_whole(start, command):

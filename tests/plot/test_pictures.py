@@ -115,8 +115,8 @@ def test_the_overview_has_the_pictures_that_apply():
 @pytest.mark.parametrize("kind", ["above", "timeline", "porkchop"])
 def test_a_tour_of_the_demo_belt_is_called_synthetic(kind):
     (tour,) = fleet(1, 2).tours
-    names = pgrdv.datasets.demo_belt(2).names
-    visits = tuple(replace(visit, name=name) for visit, name in zip(tour.visits, names, strict=True))
+    belt = pgrdv.datasets.demo_belt(2)
+    visits = tuple(replace(v, id=belt.ids[k], name=belt.names[k]) for k, v in enumerate(tour.visits))
     assert "synthetic" in drawn(replace(tour, visits=visits), kind).get_title()
 
 
