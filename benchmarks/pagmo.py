@@ -114,18 +114,14 @@ def two_islands():
 
     rate(2)  # starts the pool
     one, two = np.max([[rate(1), rate(2)] for _ in range(3)], axis=0)
-    print(
-        f"de on mp_island, evaluations a second: one {one:,.0f}, two {two:,.0f}: {two / one:.2f} times the work"
-    )
+    print(f"de on mp_island, evaluations a second: one {one:,.0f}, two {two:,.0f}: {two / one:.2f} times")
 
 
 def beam_islands(catalog):
     start = time.perf_counter()
     udp = pgrdv.SelectionProblem(catalog, BELT, targets=6)
     best = archipelago(udp, [pgrdv.BeamSearch(), pgrdv.BeamSearch()], 10, 1)[2]
-    print(
-        f"two BeamSearch islands, six targets, one evolve: {best:.2f} m/s in {time.perf_counter() - start:.1f} s"
-    )
+    print(f"two BeamSearch islands, six targets: {best:.2f} m/s in {time.perf_counter() - start:.1f} s")
 
 
 def selection(catalog):

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -15,7 +15,7 @@ from pgrdv.selection.task import Task
 from pgrdv.timing.legs import legs
 
 _OPEN = -1
-#: How many of a body's cheapest partners count as near, and the part of a gene's range that chooses among them.
+#: How many of a body's cheapest partners are near, and the part of a gene's range that picks among them.
 _NEAR, _NEAR_SHARE = 128, 0.998
 #: The power of a gene that chooses the first body. It favours the tightest clusters.
 _FAVOUR = 3
@@ -57,8 +57,7 @@ class Encoding:
             tour[self.n // 2] = int(self._pivots[_pick(genes[self.n // 2] ** _FAVOUR, len(self._pivots))])
         for k in _outwards(tour):
             near = self._unused_near(tour, k)
-            far = self._far(tour, k, near) if genes[k] >= _NEAR_SHARE or not near else []
-            if len(far):
+            if (genes[k] >= _NEAR_SHARE or not near) and len(far := self._far(tour, k, near)):
                 share = (genes[k] - _NEAR_SHARE) / (1 - _NEAR_SHARE) if near else genes[k]
                 tour[k] = int(far[_rank(share, len(far))])
             else:
@@ -129,17 +128,11 @@ class Encoding:
     def _ranked(self, rows: I1, k: int, around: tuple[int, ...]) -> I1:
         """`rows` by the delta-v that is settled once each takes place k."""
         programme, mission = self.task.programme, self.task.mission
-        pace, bodies = programme.pace(self.n), [*around[:2], rows, *around[2:]]
+        pace = programme.pace(self.n)
+        bodies: list[Any] = [*around[:2], rows, *around[2:]]
+        fly = partial(legs, programme.code, programme.orbits, tof=pace - mission.stay, outputs=IMPULSES)
         arcs = {
-            leg: legs(
-                programme.code,
-                programme.orbits,
-                a,
-                b,
-                programme.earliest + leg * pace,
-                pace - mission.stay,
-                IMPULSES,
-            ).reshape(IMPULSES, -1)
+            leg: fly(a, b, programme.earliest + leg * pace).reshape(IMPULSES, -1)
             for leg, a, b in zip(range(k - 2, k + 2), bodies, bodies[1:], strict=False)
             if (a is rows or a != _OPEN) and (b is rows or b != _OPEN)
         }

@@ -43,7 +43,7 @@ def engines(cluster: Any) -> Iterator[list[Host]]:
         if not isinstance(cluster, ipyparallel.Client):
             client = _connected(ipyparallel.Client, cluster)
             stack.callback(client.close, linger=0)
-        if not client.ids:
+        if not _engines_ready(client):
             raise InputError(
                 "The ipyparallel cluster has no engines yet. Wait for them, or run `ipcluster engines`."
             )
@@ -80,7 +80,8 @@ def _end_with(parent: int) -> None:
 
 @contextmanager
 def _process() -> Iterator[Host]:
-    program = f"import sys; sys.path[:] = {list(map(str, sys.path))!r}; from {__name__} import serve; serve({os.getpid()})"
+    program = f"import sys; sys.path[:] = {list(map(str, sys.path))!r}\n"
+    program += f"from {__name__} import serve; serve({os.getpid()})"
     # In its own session, so that Ctrl-C reaches only the process that can save the result.
     child: Any = subprocess.Popen(
         [sys.executable, "-c", program], stdin=subprocess.PIPE, stdout=subprocess.PIPE, start_new_session=True
@@ -99,6 +100,16 @@ def _process() -> Iterator[Host]:
             yield lambda function, argument: caller.submit(call, function, argument)
         finally:
             child.kill()
+
+
+def _engines_ready(client: Any) -> bool:
+    """A cluster that has only just started is given a few seconds, and then a moment for stragglers."""
+    for waited in range(40):
+        if client.ids:
+            time.sleep(1.0 if waited else 0.0)
+            return True
+        time.sleep(0.25)
+    return False
 
 
 def _connected(client: Any, cluster: Any) -> Any:

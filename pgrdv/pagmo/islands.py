@@ -1,4 +1,4 @@
-"""One search spread over a pygmo archipelago. Its islands start from different clusters, and exchange tours."""
+"""One search spread over a pygmo archipelago, whose islands take different clusters and exchange tours."""
 
 import math
 import pickle
