@@ -32,7 +32,7 @@ def search(
     where: str | None = None,
     checkpoint: FilePath | None = None,
     islands: int | None = None,
-    ipyparallel: bool | str = False,
+    ipyparallel: Any = False,
     progress: Progress | None = None,
     stop: threading.Event | None = None,
     **changes: Any,
@@ -48,7 +48,8 @@ def search(
     where: a filter on the catalogue that spares the bodies which the mission names.
     checkpoint: a file in which progress is saved, and from which the same search resumes.
     islands, ipyparallel: spread the search over a pygmo archipelago, of processes or of cluster engines.
-        `ipyparallel` is True for the default cluster, or a profile's name or a connection file.
+        `ipyparallel` is True for the default cluster, or a profile's name, a connection file or a Client.
+        Islands trade tours whenever they are ready, so on them `effort` does not fix the result.
     progress: called a few times a second, from any thread, with the seconds so far, the best total
         delta-v or None, its number of visits, and the stage.
     stop: once this is set, or on Ctrl-C, the best so far is returned with `run["interrupted"]` true.

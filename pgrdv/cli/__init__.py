@@ -1,5 +1,6 @@
 """The `pgrdv` command. Each part loads NumPy and the rest only when it runs, so `--help` is quick."""
 
+import gc
 import os
 from collections.abc import Sequence
 
@@ -16,6 +17,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command line and return its exit status."""
     with console.attached(), interrupts.watched():
         status = _run(arguments)
+        if arguments is None:
+            # The process is about to end, and collecting numba's many objects first would take a second.
+            gc.freeze()
         return INTERRUPTED if interrupts.stop.is_set() else status
 
 

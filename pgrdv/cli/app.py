@@ -1,5 +1,6 @@
 """The commands and their help."""
 
+import time
 from collections.abc import Sequence
 from typing import Annotated, Any
 
@@ -78,9 +79,10 @@ def search(mission_file: MissionFile = None, **flags: Any) -> None:
 
     Ctrl-C stops the search, prints the best tour so far and writes --out.
     """
+    began = time.monotonic()
     from pgrdv.cli.missions import run_search
 
-    run_search(mission_file, flags)
+    run_search(mission_file, flags, began)
 
 
 @app.command(cls=_Sections)

@@ -2,6 +2,7 @@
 
 import math
 import os
+import time
 import warnings
 from collections.abc import Mapping
 from typing import Any
@@ -30,7 +31,7 @@ _PAPER_WINDOW = (64874.0, 66728.0)
 _SHORT = 60
 
 
-def run_search(file: str | None, flags: Mapping[str, Any]) -> None:
+def run_search(file: str | None, flags: Mapping[str, Any], began: float) -> None:
     settings = Settings(file, flags)
     if "sequence" in settings.unused:
         message = f"A search chooses its own sequence. To fly the one in {file}, run `pgrdv solve`."
@@ -46,7 +47,7 @@ def run_search(file: str | None, flags: Mapping[str, Any]) -> None:
         if settings.get("ipyparallel", "profile" in settings):
             run["ipyparallel"] = settings.get("profile", True)
         heading = _heading(settings, source, catalog, mission, _targets(mission), Search=_search_terms(run))
-        _search_and_deliver(catalog, mission, run, report, heading)
+        _search_and_deliver(catalog, mission, run, report, heading, began)
 
 
 def run_solve(file: str | None, flags: Mapping[str, Any]) -> None:
@@ -123,7 +124,7 @@ def _sequence(settings: Settings, source: str, catalog: Catalog) -> list[str]:
 
 
 def _search_and_deliver(
-    catalog: Catalog, mission: Mission, run: dict[str, Any], report: Report, heading: str
+    catalog: Catalog, mission: Mission, run: dict[str, Any], report: Report, heading: str, began: float
 ) -> None:
     from pgrdv.api import search
     from pgrdv.kernels.jit import clock
@@ -135,8 +136,14 @@ def _search_and_deliver(
         return progress.has_tour and clock() != clock()
 
     with interrupts.deferred(worth_waiting):
+        limit = run.get("time_limit")
+        # Starting up and reading the catalogue count too. A limit that is not above zero goes on to be refused.
+        left = max(limit - (time.monotonic() - began), 1e-3) if limit and 0 < limit < math.inf else limit
         with progress:
-            result = search(catalog, mission, progress=progress, stop=interrupts.stop, **run)
+            result = search(
+                catalog, mission, progress=progress, stop=interrupts.stop, **run | {"time_limit": left}
+            )
+        result.run["time_limit"] = limit
         if result.run.get("interrupted"):
             console.note("Interrupted. This is the best found so far.")
         report.deliver(result)

@@ -20,9 +20,9 @@ _NEWS, _QUIET = 1.0, 30.0
 class SearchProgress:
     """The `progress` callback of a search. `begin` is called once, when the search has accepted its input."""
 
-    def __init__(self, time_limit: float | None, estimated: bool, begin: Callable[[], None]) -> None:
+    def __init__(self, time_limit: float | None, powered: bool, begin: Callable[[], None]) -> None:
         self.has_tour = False
-        self._time_limit, self._estimated = time_limit, estimated
+        self._time_limit, self._powered = time_limit, powered
         self._begin: Callable[[], None] | None = begin
         self._bar: Progress | None = None
         self._logged = (-math.inf, "")
@@ -52,7 +52,7 @@ class SearchProgress:
         self.has_tour |= first
         best = "no tour yet"
         if total_dv is not None:
-            best = f"best {total_dv:.2f} m/s{' (estimated)' * self._estimated}, {counted(visits, 'visit')}"
+            best = f"best {total_dv:.2f} m/s{' (verified)' * self._powered}, {counted(visits, 'visit')}"
         line = f"{seconds:5.1f} s  {plain(stage)}: {best}"
         if self._bar is not None:
             # A terminal that has been closed must not cost the result.

@@ -18,7 +18,7 @@ from pgrdv.kernels.block import (
     index,
     lanes,
 )
-from pgrdv.kernels.jit import F1, F2, I1, J1, J2, S2, S3, inline, kernel, routine
+from pgrdv.kernels.jit import F1, F2, I1, J1, J2, S2, S3, inline, kernel, routine, select
 from pgrdv.kernels.lambert import ROUGH, TWO_MU, lambert
 from pgrdv.kernels.legs import LINEAR, load
 from pgrdv.kernels.linear import linear
@@ -76,78 +76,92 @@ def _relative(one: S2, other: S2, out: S2) -> None:
         rr[k], rv[k], vv[k] = x * x + y * y + z * z, x * u + y * v + z * w, u * u + v * v + w * w
 
 
+@inline
+def _screen(relative: S2, low: int, high: int, tof: float, late: float, most: float) -> None:
+    """Make row 3 positive where a flight, whose middle is `late` days after the epoch, may cost `most`.
+
+    To first order in the arc, the impulses are r/T + v/2 and r/T - v/2 for the relative state in mid-flight.
+    """
+    single = np.float32
+    T, shift, reach = single(tof), single(late), single((min(most, 1e7) * tof / SPEED) ** 2)
+    spread, quarter = shift * shift + single(0.25) * T * T, single(0.25) * reach
+    rr, rv, vv, out = relative[0], relative[1], relative[2], relative[3]
+    for k in range(index(low), index(high)):
+        mean, cross = rr[k] + (shift + shift) * rv[k] + spread * vv[k], (rv[k] + shift * vv[k]) * T
+        out[k] = min(reach - mean - mean, (quarter - mean) * reach + cross * cross)
+
+
 @kernel
 def find_arcs(
     block: F1,
     relative: S2,
     model: int,
     orbits: F2,
+    momenta: F2,
     departing: S3,
     arriving: S3,
     grid: F1,
     flights: F2,
     cuts: F1,
-    starts: I1,
-    partners: J1,
-    low: int,
-    high: int,
+    origins: I1,
+    targets: J1,
     ends: J2,
     prices: S2,
-) -> int:
-    """List the arcs from bodies `low` to `high` that cost no more than the larger cut-off of their ends.
+) -> tuple[int, int]:
+    """List the arcs along each hop that cost no more than the larger cut-off of its two bodies.
 
-    Body b's partners are partners[starts[b]:starts[b + 1]]. State tables are [body, component, epoch].
-    Fills `ends` with two nodes and `prices` with delta-v and demand, and returns how many; -1 if they
-    do not fit. To first order in the arc, the impulses are r/T + v/2 and r/T - v/2 for the relative
-    state in mid-flight: only arcs that pass this linear screen are solved.
+    State tables are [body, component, epoch]; `relative` is four rows of scratch. A row of `momenta`
+    has a body's angular momentum and its greatest distance: no leg can change the first by more than
+    its delta-v times the second. Only arcs that pass this test and the linear screen are solved.
+    Fills `ends` with two nodes and `prices` with delta-v and demand, until they are nearly full.
+    Returns how many hops were done, and how many arcs kept.
     """
-    epochs, step, kept, count = departing.shape[2], grid[STEP], 0, 0
+    epochs, step, kept, count, done = departing.shape[2], grid[STEP], 0, 0, 0
     for i in range(WIDTH):
         block[TWO_MU + i], block[_DEMAND + i] = grid[GRAVITY], 0.0
-    for b in range(low, high):
-        for p in range(starts[b], starts[b + 1]):
-            c = partners[p]
-            if kept + WIDTH + epochs * len(flights) > len(ends):
-                return -1
-            here, there, cut = departing[b], arriving[c], max(cuts[b], cuts[c])
-            _relative(here, departing[c], relative)
-            fastest = furthest = 0.0
+    known = dearest = fastest = furthest = -1.0
+    while done < len(origins) and kept + WIDTH + epochs * len(flights) <= len(ends):
+        b, c = origins[done], np.int64(targets[done])
+        done += 1
+        cut = max(cuts[b], cuts[c])
+        if cut != known:
+            known, dearest, fastest, furthest = cut, 0.0, 0.0, 0.0
             for d in range(len(flights)):
-                most = (min(cut * flights[d, SHARE], flights[d, CEILING]) + grid[FREE]) * flights[d, DOUBT]
-                fastest, furthest = max(fastest, most), max(furthest, most * 0.5 * (flights[d, DAYS] + step))
-            fastest, furthest = (fastest / SPEED) ** 2, (furthest / SPEED) ** 2
-            for middle in range(epochs):
-                rr, rv, vv = relative[0, middle], relative[1, middle], relative[2, middle]
-                if vv > fastest or rr > furthest:
+                most = (min(cut * flights[d, SHARE], flights[d, CEILING]) + grid[FREE]) / SPEED
+                dearest, most = max(dearest, most), most * flights[d, DOUBT]
+                fastest, furthest = max(fastest, most), max(furthest, 0.5 * most * (flights[d, DAYS] + step))
+        turn = (momenta[b, 0] - momenta[c, 0], momenta[b, 1] - momenta[c, 1], momenta[b, 2] - momenta[c, 2])
+        if dot(turn, turn) > (dearest * max(momenta[b, 3], momenta[c, 3])) ** 2:
+            continue
+        here, there, low, high = departing[b], arriving[c], epochs, 0
+        _relative(here, departing[c], relative)
+        for k in range(epochs):
+            near = (relative[0, k] <= furthest * furthest) & (relative[2, k] <= fastest * fastest)
+            low, high = min(low, select(near, k, epochs)), max(high, select(near, k + 1, 0))
+        for d in range(len(flights) if low < high else 0):
+            tof, jump = flights[d, DAYS], int(flights[d, JUMP])
+            before, limit = int(0.5 * tof / step + 0.5), min(cut * flights[d, SHARE], flights[d, CEILING])
+            most = (limit + grid[FREE]) * flights[d, DOUBT]
+            _screen(relative, low, high, tof, 0.5 * tof - before * step, most)
+            for k in range(max(low - before, 0), min(high - before, epochs - jump)):
+                if relative[3, index(k + before)] < 0:
                     continue
-                for d in range(len(flights)):
-                    tof, jump = flights[d, DAYS], int(flights[d, JUMP])
-                    before = int(0.5 * tof / step + 0.5)
-                    k, late = middle - before, 0.5 * tof - before * step
-                    if k < 0 or k + jump >= epochs:
-                        break
-                    limit = min(cut * flights[d, SHARE], flights[d, CEILING])
-                    reach = ((limit + grid[FREE]) * flights[d, DOUBT] * tof * (1 / SPEED)) ** 2
-                    s = rr + late * (2 * rv + late * vv) + 0.25 * vv * tof * tof
-                    cross = (rv + late * vv) * tof
-                    if 2 * s > reach or 4 * (s * reach - cross * cross) > reach * reach:
-                        continue
-                    if model == LINEAR:
-                        load(block, ORIGIN + count, orbits, b, model)
-                        load(block, TARGET + count, orbits, c, model)
-                        block[index(ORIGIN + EPOCH + count)] = grid[FIRST] + k * step
-                    else:
-                        for j in range(6):
-                            block[index(ORIGIN + POSITION + j * WIDTH + count)] = here[j, index(k)]
-                            block[index(TARGET + POSITION + j * WIDTH + count)] = there[j, index(k + jump)]
-                        block[index(TARGET + ORBIT + count)] = orbits[index(c), 0]
-                    block[index(TOF + count)], block[index(_LIMIT + count)] = tof, limit
-                    at = index(kept + count)
-                    ends[at, 0], ends[at, 1] = b * epochs + k, c * epochs + k + jump
-                    count += 1
-                    if count == WIDTH:
-                        kept, count = _keep(block, count, model, grid, ends, prices, kept), 0
-    return _keep(block, count, model, grid, ends, prices, kept)
+                if model == LINEAR:
+                    load(block, ORIGIN + count, orbits, b, model)
+                    load(block, TARGET + count, orbits, c, model)
+                    block[index(ORIGIN + EPOCH + count)] = grid[FIRST] + k * step
+                else:
+                    for j in range(6):
+                        block[index(ORIGIN + POSITION + j * WIDTH + count)] = here[j, index(k)]
+                        block[index(TARGET + POSITION + j * WIDTH + count)] = there[j, index(k + jump)]
+                    block[index(TARGET + ORBIT + count)] = orbits[index(c), 0]
+                block[index(TOF + count)], block[index(_LIMIT + count)] = tof, limit
+                at = index(kept + count)
+                ends[at, 0], ends[at, 1] = b * epochs + k, c * epochs + k + jump
+                count += 1
+                if count == WIDTH:
+                    kept, count = _keep(block, count, model, grid, ends, prices, kept), 0
+    return done, _keep(block, count, model, grid, ends, prices, kept)
 
 
 @kernel

@@ -1,20 +1,19 @@
-"""How kernels are compiled and cached.
+"""How kernels are compiled.
 
 `@kernel` marks a function that Python calls: it is compiled on first use, for the one signature that
 its annotations give, and cached on disk. `@routine` and `@inline` mark functions that only other
 compiled code calls.
 """
 
-import hashlib
 import logging
-import os
-import re
-import tempfile
+import sys
 import threading
 import time
-from collections.abc import Callable
-from functools import cache, cached_property
-from pathlib import Path
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from functools import cached_property
+from pickle import UnpicklingError
+from subprocess import DEVNULL, Popen
 from typing import Annotated, Any, TypeAlias, TypeVar, cast, get_args, get_type_hints
 
 import numba
@@ -22,6 +21,8 @@ import numpy as np
 from numba.core import event
 from numba.core.registry import CPUDispatcher
 from numpy.typing import NDArray
+
+from pgrdv.kernels.caching import enable_cache, is_missing
 
 F1: TypeAlias = Annotated[NDArray[np.float64], numba.float64[::1]]
 F2: TypeAlias = Annotated[NDArray[np.float64], numba.float64[:, ::1]]
@@ -33,7 +34,6 @@ I1: TypeAlias = Annotated[NDArray[np.int64], numba.int64[::1]]
 I2: TypeAlias = Annotated[NDArray[np.int64], numba.int64[:, ::1]]
 J1: TypeAlias = Annotated[NDArray[np.int32], numba.int32[::1]]
 J2: TypeAlias = Annotated[NDArray[np.int32], numba.int32[:, ::1]]
-J3: TypeAlias = Annotated[NDArray[np.int32], numba.int32[:, :, ::1]]
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -58,7 +58,7 @@ class _Compilation(event.Listener):
     since: float | None = None
     announced = False
 
-    def on_start(self, _: Any) -> None:
+    def on_start(self, _: Any = None) -> None:
         if not _Compilation.announced:
             _Compilation.announced = True
             log.warning("Compiling for this machine. This takes under a minute, and only the first time.")
@@ -67,6 +67,18 @@ class _Compilation(event.Listener):
 
     def on_end(self, _: Any) -> None:
         pass
+
+
+@contextmanager
+def _compiling() -> Iterator[_Compilation]:
+    """The clock stops if the compiler starts within this block, until its end."""
+    with _lock, event.install_listener("numba:compile", listener := _Compilation()):
+        try:
+            yield listener
+        finally:
+            if _Compilation.since is not None:
+                _Compilation.seconds += time.monotonic() - _Compilation.since
+                _Compilation.since = None
 
 
 def clock() -> float:
@@ -79,7 +91,7 @@ class Kernel:
     """A function that is compiled, or loaded from the cache, when first called."""
 
     def __init__(self, function: Callable[..., Any], nogil: bool) -> None:
-        self._function = function
+        self.function = function
         self._options = {"nogil": nogil, **_OPTIONS}
         self.__doc__ = function.__doc__
 
@@ -89,22 +101,18 @@ class Kernel:
     @cached_property
     def compiled(self) -> Any:
         """numba's dispatcher, for callers to whom 100 ns matter."""
-        hints = get_type_hints(self._function, include_extras=True)
+        hints = get_type_hints(self.function, include_extras=True)
         hints.pop("return")
         signature = tuple(_SCALARS.get(hint) or get_args(hint)[1] for hint in hints.values())
-        with _lock, event.install_listener("numba:compile", _Compilation()):
-            dispatcher = numba.njit(**self._options)(self._function)
-            _enable_cache(dispatcher, Path(self._function.__code__.co_filename))
+        with _compiling():
+            dispatcher = numba.njit(**self._options)(self.function)
+            enable_cache(dispatcher, self.function)
             try:
                 dispatcher.compile(signature)
-            except OSError:
-                # The cache could not be written. That costs the next run time, and this one nothing.
+            except (OSError, EOFError, UnpicklingError):
+                # A full disk or a damaged cache costs time, and nothing else.
                 if not dispatcher.signatures:
-                    dispatcher = numba.njit(signature, **self._options)(self._function)
-            finally:
-                if _Compilation.since is not None:
-                    _Compilation.seconds += time.monotonic() - _Compilation.since
-                    _Compilation.since = None
+                    dispatcher = numba.njit(signature, **self._options)(self.function)
             dispatcher.disable_compile()
         return dispatcher
 
@@ -118,6 +126,26 @@ class _Callee(CPUDispatcher):
 
     def get_call_template(self, args: Any, kws: Any) -> Any:
         return super().get_call_template(tuple(map(numba.types.unliteral, args)), kws)
+
+
+def ready(largest: Any, *others: Any, cores: int = 1) -> None:
+    """Compile or load these kernels now. Given a second core, another process compiles `largest` meanwhile."""
+    child, function = None, largest.function
+    if cores > 1 and "compiled" not in vars(largest) and is_missing(function):
+        code = f"import {function.__module__} as module; module.{function.__name__}.compiled"
+        with suppress(OSError):
+            child = Popen([sys.executable, "-P", "-c", code], stdin=DEVNULL, stdout=DEVNULL, stderr=DEVNULL)
+    try:
+        for each in others:
+            each.compiled  # noqa: B018
+        if child:
+            with _compiling() as compilation:
+                compilation.on_start()
+                child.wait()
+    finally:
+        if child:
+            child.kill()
+    largest.compiled  # noqa: B018
 
 
 def kernel(function: _Function) -> _Function:
@@ -147,47 +175,3 @@ def select(_: Any, condition: Any, yes: Any, no: Any) -> Any:
     return kind(numba.boolean, kind, kind), lambda context, builder, signature, values: builder.select(
         *values
     )
-
-
-def _enable_cache(dispatcher: Any, source: Path) -> None:
-    root = _cache_root()
-    if root is None:
-        return
-    # numba misses an edit to a callee in another file, so the folder is named after all of them.
-    digest = hashlib.sha256(b"".join(path.read_bytes() for path in sorted(_sources(source)))).hexdigest()
-    theirs = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(root / f"{source.stem}-{digest[:16]}")
-    try:
-        dispatcher.enable_caching()
-    except RuntimeError:
-        log.warning("Cannot write to %s, so kernels are not cached. Set PGRDV_CACHE_DIR.", root)
-    finally:
-        numba.config.CACHE_DIR = theirs
-
-
-@cache
-def _sources(source: Path) -> frozenset[Path]:
-    """This file and every module of the package that it imports, directly or not."""
-    package = Path(__file__).parent.parent
-    modules = re.findall(r"^from pgrdv\.([\w.]+) import", source.read_text("utf-8"), re.MULTILINE)
-    paths = [package / f"{module.replace('.', '/')}.py" for module in modules]
-    return frozenset({source}).union(*(_sources(path) for path in paths if path.exists()))
-
-
-@cache
-def _cache_root() -> Path | None:
-    """The first folder that we can write to, never inside the install."""
-    chosen = os.environ.get("PGRDV_CACHE_DIR") or os.environ.get("NUMBA_CACHE_DIR")
-    usual = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")) / "pgrdv"
-    user = os.getuid() if hasattr(os, "getuid") else 0
-    shared = Path(tempfile.gettempdir()) / f"pgrdv-{user}"
-    for folder in ([Path(chosen)] if chosen else []) + [usual, shared]:
-        try:
-            folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=folder).close()
-        except OSError:
-            continue
-        # The cache is code, so one that another user planted in a shared place must not be loaded.
-        if folder != shared or folder.lstat().st_uid == user:
-            return folder
-    return None

@@ -14,7 +14,7 @@ from pgrdv.selection.task import Route
 from pgrdv.workers import Workers
 
 # Required bodies that get a look-ahead table of their own.
-_GUIDES = 4
+GUIDES = 4
 # Epochs kept for one set of bodies with one last body.
 _TIMINGS = 3
 REVISIT = 1.0
@@ -39,7 +39,7 @@ class Beam:
         task, rows = network.task, network.rows
         self._prizes = order.prizes_of(rows)
         self._roles = np.isin(rows, order.required).astype(np.int64)
-        self._guides = np.flatnonzero(self._roles)[:: math.ceil(self._roles.sum() / _GUIDES) or 1].copy()
+        self._guides = np.flatnonzero(self._roles)[:: math.ceil(self._roles.sum() / GUIDES) or 1].copy()
         self._ahead = self._look_ahead(self._prizes, self._guides, workers)
         # Prizes hide the delta-v still to be paid, which a budget needs to know.
         self._floor = np.zeros((order.n, 1, 0), dtype=np.float32)

@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Sequence
 
 import numpy as np
-from scipy.optimize import LinearConstraint, linprog, milp
 from scipy.sparse import csc_array, eye_array, hstack, vstack
 
 from pgrdv.selection.task import Route, Task
@@ -51,6 +50,8 @@ def packed(
     task: Task, routes: Iterable[Route], plan: list[Route], typical: float, seconds: float | None
 ) -> tuple[list[Route], dict[int, float]]:
     """The best plan among `routes`, or an empty one, and what the relaxation would pay for each body."""
+    from scipy.optimize import LinearConstraint, linprog, milp  # slow to load, and only fleets need it
+
     columns = [
         route
         for route in dict.fromkeys([*plan, *routes])

@@ -44,13 +44,13 @@ class Knowledge:
             guides = next(filter(None, (self.pool.best(length, 1) for length in nearest)), guides)
         # Less time for each leg makes it dearer, about in proportion.
         pace = task.programme.pace
-        legs = [route.cost / (len(route.rows) - 1) * pace(len(route.rows)) / pace(n) for route in guides]
-        return max(min(max(legs, default=1e4), 1.5 * task.mission.budget / (n - 1), 1e5), 1e-3)
+        return max((task.leg_cost(route) * pace(len(route.rows)) / pace(n) for route in guides), default=1e4)
 
     def prizes(self, n: int, rng: np.random.Generator) -> F1 | None:
         """What each body is worth in m/s: its value at a rate drawn at random, or its price in a cover."""
         task = self.task
-        if task.values is not None:
+        # Until some plan is within the limits, only its delta-v matters.
+        if task.values is not None and not task.rank(*self.draft)[0]:
             held = [abs(task.values[row]) for route in self.draft for row in route.rows]
             unit = max(np.mean(held) if held else 0.0, np.abs(task.values).mean(), 1e-300)
             usual = min(task.mission.budget / (n - 1), 10 * self.typical(n))

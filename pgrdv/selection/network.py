@@ -1,19 +1,21 @@
 """The time-expanded graph of a region: every cheap rendezvous leg on a grid of epochs."""
 
 import math
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from pgrdv.constants import DAY
-from pgrdv.kernels.arcs import CEILING, DAYS, SHARE, find_arcs, group_arcs
+from pgrdv.kernels.arcs import DAYS, SHARE, find_arcs, group_arcs
 from pgrdv.kernels.beam import LOAD_LIMIT
 from pgrdv.kernels.block import SINGULAR, WIDTH, new_block
 from pgrdv.kernels.jit import F1, F2, I1, J1, J2, S2, S3
 from pgrdv.kernels.lambert import two_mu
-from pgrdv.kernels.legs import IMPULSES
+from pgrdv.kernels.legs import IMPULSES, STATES
 from pgrdv.selection.hops import Hops
 from pgrdv.selection.task import Task
+from pgrdv.timing.engine import powered_legs
 from pgrdv.timing.legs import legs, states
 from pgrdv.workers import Workers
 
@@ -42,7 +44,7 @@ class Grid(NamedTuple):
         """About `fineness` steps to the usual leg, moved by the fraction `shift` of the days left over."""
         programme = task.programme
         window, pace = programme.latest - programme.earliest, programme.pace(n)
-        orbit = math.tau / np.median(task.catalog.orbits[:: len(task.catalog) // 1000 + 1, 0])
+        orbit = math.tau / task.motion
         step = max(min(pace, orbit / 2) / fineness, min(window / _MOST_EPOCHS, pace / 2))
         span = programme.longest - programme.shortest
         # The shortest leg falls on the grid, so that a tight window or a narrow range of flights still fits.
@@ -132,7 +134,7 @@ class Network:
         # Time has a price, so a long leg has to be cheaper to be worth its place.
         share = np.maximum(1.25 - 0.25 * spans / pace, 0.5)
         ceiling = self._strongest * DAY * tofs if mission.has_engine else np.full(len(tofs), 0.5 * SINGULAR)
-        doubt = 1.05 + 0.1 * (np.quantile(self._orbits[:, 0], 0.9) * tofs) ** 2
+        doubt = 1.03 + 0.07 * (np.quantile(self._orbits[:, 0], 0.9) * tofs) ** 2
         return np.column_stack([self.grid.jumps, tofs, share, ceiling, doubt])
 
     def _cut(self, origins: I1, targets: np.ndarray, size: float, vinf: float) -> float:
@@ -147,50 +149,54 @@ class Network:
             self._rng.integers(len(flights), size=draws),
         )
         epochs = grid.first + grid.step * self._rng.random(draws) * (grid.count - 1 - grid.jumps[flight])
-        code, tofs = self.task.programme.code, flights[flight, DAYS]
-        arcs = legs(code, self._orbits, origins[hop], targets[hop], epochs, tofs, IMPULSES if vinf else 1)
-        dv = arcs[0] - np.minimum(np.linalg.norm(arcs[1:4], axis=0), vinf)
-        dv = np.where(dv > flights[flight, CEILING], SINGULAR, dv / flights[flight, SHARE])
+        programme, tofs = self.task.programme, flights[flight, DAYS]
+        outputs = STATES if self._strongest else IMPULSES
+        arcs = legs(programme.code, self._orbits, origins[hop], targets[hop], epochs, tofs, outputs)
+        dv = (arcs[0] - np.minimum(np.linalg.norm(arcs[1:4], axis=0), vinf)) / flights[flight, SHARE]
+        if self._strongest:
+            load = powered_legs(programme, arcs, tofs, self.rows[targets[hop]], 0.0, vinf)[1]
+            dv[load * programme.acceleration > self._strongest] = SINGULAR
         return float(np.quantile(dv, fraction, method="lower"))
 
     def _find(self, hops: Hops, cuts: F1, vinf: float) -> Arcs:
-        grid, count = self.grid, self.grid.count
-        terms = np.array([grid.first, grid.step, two_mu(self._orbits), vinf, self._strongest])
-        fixed = (
-            self.task.programme.code,
-            self._orbits,
-            self._departing,
-            self._arriving,
-            terms,
-            self._flights,
-            cuts,
-        )
-        each, starts, partners = count * len(self._flights), hops.starts, hops.targets
-        # Pieces of some milliseconds each, cut between bodies.
-        marks = np.searchsorted(starts, np.arange(0, len(hops.keys), max(8_000_000 // each, 1)))
-        edges = np.unique(np.concatenate([[0], marks, [len(self.rows)]])).tolist()
+        grid, count, orbits = self.grid, self.grid.count, self._orbits
+        terms = np.array([grid.first, grid.step, two_mu(orbits), vinf, self._strongest])
+        furthest = np.linalg.norm(orbits[:, 3:6], axis=1) * (1 + orbits[:, 2])
+        momenta = np.column_stack([np.cross(orbits[:, 3:6], orbits[:, 6:9]) * orbits[:, :1], furthest])
+        tables = (orbits, momenta, self._departing, self._arriving, terms, self._flights, cuts)
+        each, origins, targets = count * len(self._flights), hops.origins, hops.targets
 
-        def find(piece: int) -> tuple[J2, S2]:
-            room, found = 400_000 + 2 * each + WIDTH, -1
-            while found < 0:
-                self._workers.check()
-                ends, prices = np.empty((room, 2), dtype=np.int32), np.empty((room, 2), dtype=np.float32)
-                scratch = new_block(), np.empty((3, count), dtype=np.float32)
-                found = find_arcs(
-                    *scratch, *fixed, starts, partners, edges[piece], edges[piece + 1], ends, prices
-                )
-                room *= 4
-            return ends[:found].copy(), prices[:found].copy()
+        def find(span: tuple[int, int]) -> list[tuple[J2, S2]]:
+            (low, high), room, found = span, 400_000 + each + WIDTH, []
+            ends, prices = np.empty((room, 2), dtype=np.int32), np.empty((room, 2), dtype=np.float32)
+            fixed = (new_block(), np.empty((4, count), dtype=np.float32), self.task.programme.code, *tables)
+            while not found or low < high:
+                done, kept = find_arcs(*fixed, origins[low:high], targets[low:high], ends, prices)
+                low, found = low + done, [*found, (ends[:kept].copy(), prices[:kept].copy())]
+            return found
 
-        pieces = dict(enumerate(self._workers.map(find, range(len(edges) - 1))))
-        firsts = np.cumsum([0, *(len(ends) for ends, _ in pieces.values())]).tolist()
+        # Pieces of some milliseconds each. They begin where a body's hops do, unless it has very many.
+        size = max(8_000_000 // each, 1)
+        marks = np.arange(size, len(origins), size)
+        beginnings = hops.starts[origins[marks]]
+        marks = np.where(marks - beginnings < size, beginnings, marks)
+        spans = list(pairwise([0, *np.unique(marks[marks > 0]).tolist(), len(origins)]))
+        groups: dict[int, list[tuple[J2, S2]]] = {}
+        for (low, _), found in zip(spans, self._workers.map(find, spans), strict=True):
+            if not low or origins[low] != origins[low - 1]:
+                parts = groups[int(origins[low]) if low else 0] = []
+            parts += found
+        edges = [*groups, len(self.rows)]
+        firsts = np.cumsum([0, *(sum(len(ends) for ends, _ in parts) for parts in groups.values())]).tolist()
         arcs = Arcs(
             np.full(len(self.rows) * count + 1, firsts[-1]),
             np.empty(firsts[-1], dtype=np.int32),
             np.empty((1 + self.task.mission.has_engine, firsts[-1]), dtype=np.float32),
         )
-        self._workers.map(
-            lambda p: group_arcs(*pieces.pop(p), edges[p] * count, edges[p + 1] * count, firsts[p], *arcs),
-            list(pieces),
-        )
+
+        def file(g: int) -> None:
+            ends, prices = map(np.concatenate, zip(*groups.pop(edges[g]), strict=True))
+            group_arcs(ends, prices, edges[g] * count, edges[g + 1] * count, firsts[g], *arcs)
+
+        self._workers.map(file, range(len(groups)))
         return arcs

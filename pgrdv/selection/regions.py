@@ -15,8 +15,12 @@ _SHORTLIST = 20_000
 
 def horizon(task: Task, n: int) -> float:
     """The flight time over which a gap in position is closed: the usual one, up to a quarter of an orbit."""
-    motion = np.median(task.catalog.orbits[:: len(task.catalog) // 1000 + 1, 0])
-    return float(min(task.programme.pace(n) - task.mission.stay, 1.5 / motion))
+    return min(task.programme.pace(n) - task.mission.stay, 1.5 / task.motion)
+
+
+def slowness(task: Task, n: int) -> float:
+    """How many times dearer it is to list a body's rendezvous arcs, now that they are too long to screen."""
+    return float(np.clip((task.motion * (task.programme.pace(n) - task.mission.stay) / 1.5) ** 2, 1, 8))
 
 
 def embedded(task: Task, rows: ArrayLike, epochs: ArrayLike, tof: float) -> np.ndarray:

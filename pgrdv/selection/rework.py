@@ -13,7 +13,7 @@ from pgrdv.selection.knowledge import Knowledge
 from pgrdv.selection.moves import edited, exchanged
 from pgrdv.selection.network import Grid, Network
 from pgrdv.selection.order import Order
-from pgrdv.selection.regions import near_route
+from pgrdv.selection.regions import near_route, slowness
 from pgrdv.selection.sky import Sky
 from pgrdv.selection.survey import dearest_leg
 from pgrdv.selection.task import Route, Task
@@ -86,8 +86,8 @@ def _standing(task: Task, shelf: list[Route]) -> F1:
 
 def _order(known: Knowledge, parent: Route, n: int, rng: np.random.Generator) -> Order:
     task = known.task
-    typical = min(parent.cost / (len(parent.rows) - 1), 1.5 * task.mission.budget / (n - 1), 1e5) + 1e-3
-    order = Order(n, 1500, typical, 25, prizes=known.prizes(n, rng))
+    typical = task.leg_cost(parent)
+    order = Order(n, min(1500, 10 * len(task.catalog) ** 2), typical, 25, prizes=known.prizes(n, rng))
     if task.mission.cover:
         # Noise, as the prices of a degenerate relaxation swing between extremes.
         noise = (
@@ -123,7 +123,7 @@ def rework(task: Task, job: Job, sky: Sky | None, workers: Workers) -> tuple[lis
         pairs = exchanged(task, parent, partner, rng, workers)
         return [route for pair in pairs for route in pair], list(pairs[0]) if pairs else []
     if sky is None:
-        nearest, epochs = near_route(task, parent, int(rng.integers(300, 700)) // (len(parent.rows) + 2) + 8)
+        nearest, epochs = near_route(task, parent, _neighbours(task, len(parent.rows), rng))
         routes = _rebuilt(task, job, nearest.ravel(), workers)
     else:
         routes = _regrown(sky, job, workers)
@@ -147,6 +147,13 @@ def rework(task: Task, job: Job, sky: Sky | None, workers: Workers) -> tuple[lis
     return routes, []
 
 
+def _neighbours(task: Task, n: int, rng: np.random.Generator) -> int:
+    """How many neighbours of each visit give a region that is solved in about a tenth of a second."""
+    legs = (task.programme.latest - task.programme.earliest) / task.programme.pace(n)
+    bodies = rng.uniform(400, 800) / slowness(task, n) / max(legs / 14, 1) ** 0.5
+    return int(bodies / (n + 2)) + 4
+
+
 def _rebuilt(task: Task, job: Job, neighbours: I1, workers: Workers) -> list[Route]:
     """Solve the whole problem again among a few hundred bodies, with every pair and a new grid."""
     parent, order, rng, _ = job
@@ -166,7 +173,7 @@ def _regrown(sky: Sky, job: Job, workers: Workers) -> list[Route]:
     left = int(rng.integers(1, min(order.n, 16)))
     kept = min(order.n - left, int(np.append(barred, True).argmax()))
     left = order.n - kept
-    width = int(np.clip(15_000 / (left * (order.n + 10) / 20) / 8, 20, 1000))
+    width = int(np.clip(37_500 / (left * (order.n + 10)), 20, order.width // 2 + 20))
     beam = FlybyBeam(sky, replace(order, width=width, typical=order.typical * rng.uniform(0.7, 1.4)), workers)
     if kept < 2:
         return beam.grow(beam.starts(np.array(parent.rows), rng))

@@ -12,7 +12,14 @@ from typing import TypeAlias
 
 import numpy as np
 
-from pgrdv.kernels.jit import I1, clock
+from pgrdv.kernels.arcs import find_arcs, group_arcs
+from pgrdv.kernels.beam import expand, look_back, thin
+from pgrdv.kernels.chain import relax_flyby
+from pgrdv.kernels.jit import I1, clock, ready
+from pgrdv.kernels.legs import many_legs, many_states
+from pgrdv.kernels.passes import find_passes
+from pgrdv.kernels.sqp import sqp
+from pgrdv.kernels.thrust import estimate_legs
 from pgrdv.mission import DEFAULT_TARGETS
 from pgrdv.selection.fleet import improved, is_plan, packed
 from pgrdv.selection.greedy import first_plan
@@ -56,6 +63,7 @@ class Searcher:
         The first round, which gives a complete plan, is finished whatever `seconds` says.
         """
         known, began = self.known, clock()
+        self._compile()
         self._origin, self._deadline = (
             began - known.seconds,
             began + (math.inf if seconds is None else seconds),
@@ -99,6 +107,22 @@ class Searcher:
         shelves = (known.pool.best(n, count if n >= self.task.fewest else 1) for n in known.pool.lengths())
         return list(
             dict.fromkeys([*known.best, *known.draft, *(route for shelf in shelves for route in shelf)])
+        )
+
+    def _compile(self) -> None:
+        """All kernels at once and first: when there is a tour to save, a stop cannot wait for the compiler."""
+        task = self.task
+        own = (
+            (find_passes, relax_flyby) if task.programme.flyby else (find_arcs, group_arcs, look_back, expand)
+        )
+        ready(
+            sqp,
+            many_legs,
+            many_states,
+            thin,
+            *own,
+            *[estimate_legs] * task.mission.has_engine,
+            cores=self.threads,
         )
 
     def _round(self, workers: Workers) -> None:

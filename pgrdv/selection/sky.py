@@ -48,8 +48,7 @@ class Sky:
     @staticmethod
     def step_for(task: Task) -> float:
         (first, last), (shortest, longest) = task.mission.window, task.mission.tof
-        motion = np.quantile(task.catalog.orbits[:: len(task.catalog) // 1000 + 1, 0], 0.75)
-        return float(max(min(0.15 / motion, (shortest + longest) / 12), (last - first) / 3000))
+        return max(min(0.12 / task.motion, (shortest + longest) / 12), (last - first) / 3000)
 
     @staticmethod
     def epochs_for(task: Task, step: float) -> int:

@@ -7,12 +7,13 @@ from functools import cached_property
 import numpy as np
 
 from pgrdv.kernels.jit import I1
-from pgrdv.selection.beam import Beam
+from pgrdv.selection.beam import GUIDES, Beam
 from pgrdv.selection.flyby import FlybyBeam
 from pgrdv.selection.graph import COMPLETE, ClusterGraph, rendezvous_graph
 from pgrdv.selection.knowledge import Knowledge
 from pgrdv.selection.network import Grid, Network
 from pgrdv.selection.order import Order
+from pgrdv.selection.regions import slowness
 from pgrdv.selection.sky import Sky
 from pgrdv.selection.task import Route, Task
 from pgrdv.workers import Workers
@@ -25,10 +26,14 @@ _SHARDS = 4
 _REPLANNED = 8
 
 
+def _bodies(level: int) -> int:
+    return 1000 * 4 ** min(level, 2) * 2 ** max(level - 2, 0)
+
+
 def dearest_leg(task: Task, order: Order, bodies: int) -> float:
     """A cost that no leg of a good tour should pass. Among a few bodies, one leg may be most of the tour."""
     factor = 2 * order.n if bodies <= COMPLETE or len(task.anchors) or task.values is not None else 3.5
-    return min(factor * order.typical, 2 * task.mission.budget)
+    return factor * order.typical
 
 
 class Survey:
@@ -43,7 +48,7 @@ class Survey:
         workers: Workers,
     ) -> None:
         self.known, self.task, self.share, self.rng, self.workers = known, known.task, share, rng, workers
-        self.level, self.promising = known.surveys, promising
+        self.level, self.promising = min(known.surveys, 20), promising
         self._network: Network | None = None
         self._routes: list[Route] = []
 
@@ -69,10 +74,12 @@ class Survey:
 
     def _width(self) -> int:
         fleet = math.sqrt(min(self.task.mission.spacecraft, _REPLANNED))
+        # A few bodies have only so many tours.
+        most = 10 * len(self.task.catalog) ** 2
         if self.task.programme.flyby:
             longest = max([len(route.rows) for route in self.known.draft], default=self.task.fewest)
-            return int(max(min(3000 * 2.5 ** min(self.level, 20), 1e6) / max(longest, 9) / fleet, 100))
-        return int(min(1000 * 3 ** min(self.level, 20), 1e5, 2e6 / self.task.fewest) / fleet)
+            return int(min(max(min(3000 * 2.5**self.level, 1e6) / max(longest, 9) / fleet, 100), most))
+        return int(min(1000 * 3**self.level, 1e5, 2e6 / self.task.fewest, 3 * most) / fleet)
 
     def _climb(self, order: Order, best: Route | None) -> Route | None:
         """Find how many bodies the budget allows, by extrapolation and then by halving."""
@@ -118,21 +125,18 @@ class Survey:
         self._routes += found
         return min((route for route in found if len(route.rows) == n), key=task.rank, default=None)
 
-    def _region(self, n: int, bytes_each: float) -> I1:
-        size = 1000 * 4 ** min(self.level, 2) * 2 ** min(max(self.level - 2, 0), 20)
-        size = max(
-            min(size, int(_MEMORY / bytes_each)), 4 * n * self.task.mission.spacecraft, len(self.task.anchors)
-        )
-        planned = [row for route in self.known.draft for row in route.rows]
-        return np.union1d(self.promising[:size], np.array(planned, dtype=np.int64))
+    def _region(self, wanted: float, n: int, bytes_each: float) -> I1:
+        """The most promising bodies, as many as are wanted and fit in memory, and those of the plan."""
+        task = self.task
+        least = max(4 * n * task.mission.spacecraft, len(task.anchors))
+        planned = np.array([row for route in self.known.draft for row in route.rows], dtype=np.int64)
+        return np.union1d(self.promising[: max(int(min(wanted, _MEMORY / bytes_each)), least)], planned)
 
     @cached_property
     def _sky(self) -> Sky:
         step = Sky.step_for(self.task)
         # A flyby beam's work hardly grows with the sky, so it starts with a large one.
-        self.level += 2
-        rows = self._region(self.task.fewest, 80 * Sky.epochs_for(self.task, step))
-        self.level -= 2
+        rows = self._region(_bodies(self.level + 2), self.task.fewest, 80 * Sky.epochs_for(self.task, step))
         return Sky(self.task, rows, self.workers, step)
 
     def _flyby(self, order: Order) -> list[Route]:
@@ -171,15 +175,14 @@ class Survey:
             self._network = None
             fineness = (9 + 4 * task.mission.has_engine) * (self.rng.uniform(0.8, 1.3) if level > 2 else 1)
             grid = Grid.of(task, n, fineness, self.rng.random())
-            rows = self._region(n, grid.count * (64 + (4 * n + 16) * (1 + min(len(order.required), 4))))
+            # Early surveys take about the same time, however long the window and the arcs.
+            scale = min(1, 120 / grid.count) / slowness(task, n)
+            wanted, tables = scale * _bodies(level), 1 + min(len(order.required), GUIDES)
+            rows = self._region(wanted, n, grid.count * (64 + (4 * n + 16) * tables))
             # Once a survey has every body, the next ones spend their growth on partners instead.
-            spare = (
-                1000 * 4**2 * 2 ** min(level - 2, 20) / len(rows)
-                if level > 2
-                else 1000 * 4**level / len(rows)
-            )
-            self._graph = rendezvous_graph(task, rows, n, 6 * min(max(spare, 1), 2.5), self.workers)
-            size, dearest = min(1e6 * 3.2 ** min(level, 20), _ARCS), dearest_leg(task, order, len(rows))
+            degree = 6 * float(np.clip(wanted / len(rows), 1, 2.5))
+            self._graph = rendezvous_graph(task, rows, n, degree, self.workers)
+            size, dearest = min(1e6 * 3.2**level, _ARCS), dearest_leg(task, order, len(rows))
             self._network = Network(task, rows, self._graph.hops, n, grid, size, dearest, self.workers)
             self._pace = pace
         return self._network, self._graph

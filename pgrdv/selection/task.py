@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pgrdv.catalog import Catalog
+from pgrdv.constants import DAY
 from pgrdv.errors import MissionError, PgrdvWarning
 from pgrdv.kernels.block import SINGULAR
 from pgrdv.kernels.jit import F1, I1, I2
@@ -105,6 +106,11 @@ class Task:
         return Programme(self.catalog.orbits, self.mission, self.model)
 
     @cached_property
+    def motion(self) -> float:
+        """The mean motion of a usual body, in rad/day."""
+        return float(np.median(self.catalog.orbits[:: len(self.catalog) // 1000 + 1, 0]))
+
+    @cached_property
     def digest(self) -> str:
         """A hex digest of the bodies, their values and the hops allowed."""
         digest = hashlib.sha256(self.catalog.fingerprint.encode())
@@ -143,6 +149,13 @@ class Task:
     def overstep(self, cost: Any, excess: Any) -> Any:
         """How far tours are past the budget and the engine's thrust, in m/s."""
         return (cost > self._budget) * (cost - self._budget) + OVERLOAD * excess
+
+    def leg_cost(self, route: Route) -> float:
+        """The mean delta-v of a leg, as a scale: positive, and not swollen by penalties."""
+        legs, engine = len(route.rows) - 1, self.programme.acceleration
+        # An engine never spends much more than it would if it were always on.
+        most = 2 * engine * DAY * (route.epochs[-1] - route.epochs[0]) / legs if engine else 1e5
+        return min(route.cost / legs, most) + 1e-3
 
     def gain(self, rows: tuple[int, ...]) -> float:
         if self.values is None:
