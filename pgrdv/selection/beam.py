@@ -17,8 +17,10 @@ from pgrdv.workers import Workers
 GUIDES = 4
 # Epochs kept for one set of bodies with one last body.
 _TIMINGS = 3
-REVISIT = 1.0
-QUOTA = 12
+# What the look-ahead charges for a return to a body, in typical legs.
+_REVISIT = 1.5
+# A level has at least this many different last bodies.
+_ENDINGS = 12
 
 
 class _Level(NamedTuple):
@@ -65,7 +67,7 @@ class Beam:
         def layer(legs: int) -> None:
             arcs = network.launches if legs == order.n - 1 else network.arcs
             spent, last = (order.n - 1 - legs) * order.typical, count - 1 - legs * int(network.grid.jumps[0])
-            terms = (*arcs, network.engine, spent, count, last, prizes, REVISIT * order.typical)
+            terms = (*arcs, network.engine, spent, count, last, prizes, _REVISIT * order.typical)
             before = tables[legs - 1], trails[(legs - 1) % 2], tables[legs], trails[legs % 2]
             workers.map(lambda p: look_back(*terms, p[1], p[2], *(array[p[0]] for array in before)), pieces)
 
@@ -113,7 +115,7 @@ class Beam:
             keys = level.keys[parents] + self._set_keys[bodies]
             width = order.width if legs else min(order.width, 8 * order.keep)
             # No body may end too many of the tours, or the beam would crowd into one cluster.
-            quotas = np.full(len(network.rows), max(width // min(QUOTA, len(network.rows) // 4 + 1), 1))
+            quotas = np.full(len(network.rows), max(width // min(_ENDINGS, len(network.rows) // 4 + 1), 1))
             quotas[roles > 0] = width
             kept = varied(
                 ranks, width, keys + self._last_keys[bodies], nodes, _TIMINGS if legs else 2, bodies, quotas

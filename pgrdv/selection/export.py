@@ -26,7 +26,7 @@ def whole_graph(task: Task, workers: Workers) -> ClusterGraph:
         graph = _flyby_graph(task, n, workers)
     else:
         # networkx needs about 300 bytes an edge, so a vast catalogue gets fewer to a body.
-        graph = rendezvous_graph(task, rows, n, float(np.clip(5e5 / size, 1.5, 6)), workers)
+        graph = rendezvous_graph(task, rows, n, float(np.clip(5e5 / size, 1.5, 10)), workers)
     if task.mission.cover or not len(task.anchors):
         return graph
     # The start and the required bodies may lie far from all others, so each gets its cheapest partners.

@@ -16,10 +16,11 @@ from pgrdv.timing.programme import Programme, Timings
 from pgrdv.workers import Workers
 
 # A leg's cost is taken to fall as this power of the time that it is given.
-POWER = 1.5
-CHILDREN = 12
-RETIMED = 3
-QUOTA = 10
+_POWER = 1.5
+# For each place in the beam: how many starts are tried, children proposed, and children retimed by SQP.
+_STARTS, _CHILDREN, _RETIMED = 12, 16, 2
+# A level has at least this many different last bodies.
+_ENDINGS = 12
 
 
 class FlybyBeam:
@@ -37,7 +38,7 @@ class FlybyBeam:
         """Spacecraft waiting at some of `rows`, or at the start, at epochs that leave time for the tour."""
         task, order, programme = self.task, self.order, self.task.programme
         rows = np.array([task.start]) if task.start >= 0 else rows[self._prizes[rows] > -np.inf]
-        count = (order.width // 2 if task.start >= 0 else 2 * order.width) * bool(len(rows))
+        count = (order.width // 2 if task.start >= 0 else _STARTS * order.width) * bool(len(rows))
         rows = np.resize(rng.permutation(rows), count)
         if len(order.required) and task.start < 0:
             some = slice(None, None, 1 if len(order.required) >= order.n else 4)
@@ -68,14 +69,16 @@ class FlybyBeam:
         pace = np.clip(
             (programme.latest - epochs) / max(left, 1), 0.5 * programme.shortest, programme.longest
         )
-        return left * self.order.typical * (programme.pace(self.order.n) / pace) ** POWER
+        return left * self.order.typical * (programme.pace(self.order.n) / pace) ** _POWER
 
     def _next(self, level: Timings, left: int) -> Timings:
         order, whole, depth = self.order, self.task.programme, level.sequences.shape[1]
         expected = float(np.median(level.epochs[:, -1])) + whole.pace(order.n) * np.array([0.5, 1.0])
         price = float(np.diff(self._to_go(expected, left))[0] / np.diff(expected)[0])
         programme = whole.unfinished(left, price) if left else whole
-        count = int(np.clip(2 * RETIMED * order.width // len(level.cost), CHILDREN, 64))
+        # Short tours are quick to retime and hard to tell apart, so the beam starts wide.
+        width = int(order.width * (1 + 4 / depth**1.5))
+        count = int(np.clip(_CHILDREN * width // len(level.cost), 3, 64))
 
         def propose(part: slice) -> tuple[I1, I1, F1, F1]:
             parents, *rest = self._children(
@@ -97,7 +100,7 @@ class FlybyBeam:
         )
         keys += hashed(rows, 1) + hashed(sequences[parents, -1], 2)
 
-        kept = self._select(RETIMED * order.width, costs, won, met, keys, rows, epochs, left)
+        kept = self._select(_RETIMED * width, costs, won, met, keys, rows, epochs, left)
         parents, rows, keys, won, met = parents[kept], rows[kept], keys[kept], won[kept], met[kept]
         self.hops.append((sequences[parents, -1], rows, costs[kept] - level.cost[parents]))
         paths, times = (
@@ -113,9 +116,7 @@ class FlybyBeam:
             )
         )
         level.cost -= price * (level.epochs[:, -1] - whole.earliest)
-        return level.take(
-            self._select(order.width, level.cost, won, met, keys, rows, level.epochs[:, -1], left)
-        )
+        return level.take(self._select(width, level.cost, won, met, keys, rows, level.epochs[:, -1], left))
 
     def _select(
         self, width: int, costs: F1, won: F1, met: I1, keys: I1, rows: I1, epochs: F1, left: int
@@ -131,7 +132,7 @@ class FlybyBeam:
         kept = [np.zeros(0, dtype=np.int64)]
         for at in strata:
             share = width // len(strata) + 1
-            quota = share // min(QUOTA, len(self.sky.rows) // 4 + 1) + 1
+            quota = share // min(_ENDINGS, len(self.sky.rows) // 4 + 1) + 1
             quotas = np.where(self._required, share, quota)
             kept.append(at[varied(ranks[at], share, keys[at], slots[at], 4, rows[at], quotas)])
         return np.concatenate(kept)

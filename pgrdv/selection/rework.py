@@ -160,7 +160,7 @@ def _rebuilt(task: Task, job: Job, neighbours: I1, workers: Workers) -> list[Rou
     rows = np.unique(np.concatenate([neighbours, parent.rows, order.required]))
     every = np.arange(len(rows))
     hops = task.hops.among(rows) if task.hops else Hops.between(len(rows), every[:, None], every)
-    grid = Grid.of(task, order.n, rng.uniform(7, 13) + 5 * task.mission.has_engine, rng.random())
+    grid = Grid.of(task, order.n, rng.uniform(5, 11) + 5 * task.mission.has_engine, rng.random())
     network = Network(task, rows, hops, order.n, grid, 3e5, dearest_leg(task, order, len(rows)), workers)
     return Beam(network, order, workers).grow(workers)
 
@@ -170,7 +170,7 @@ def _regrown(sky: Sky, job: Job, workers: Workers) -> list[Route]:
     task, (parent, order, rng, _) = sky.task, job
     first = int(rng.integers(len(parent.rows) // 2)) * (task.start < 0 and rng.random() < 0.4)
     barred = np.isin(parent.rows[first:], order.banned)
-    left = int(rng.integers(1, min(order.n, 16)))
+    left = int(order.n ** rng.uniform(0.2, 1))
     kept = min(order.n - left, int(np.append(barred, True).argmax()))
     left = order.n - kept
     width = int(np.clip(37_500 / (left * (order.n + 10)), 20, order.width // 2 + 20))

@@ -48,7 +48,7 @@ class Sky:
     @staticmethod
     def step_for(task: Task) -> float:
         (first, last), (shortest, longest) = task.mission.window, task.mission.tof
-        return max(min(0.12 / task.motion, (shortest + longest) / 12), (last - first) / 3000)
+        return max(min(0.2 / task.motion, (shortest + longest) / 8), (last - first) / 3000)
 
     @staticmethod
     def epochs_for(task: Task, step: float) -> int:

@@ -79,7 +79,7 @@ class Survey:
         if self.task.programme.flyby:
             longest = max([len(route.rows) for route in self.known.draft], default=self.task.fewest)
             return int(min(max(min(3000 * 2.5**self.level, 1e6) / max(longest, 9) / fleet, 100), most))
-        return int(min(1000 * 3**self.level, 1e5, 2e6 / self.task.fewest, 3 * most) / fleet)
+        return int(min(1000 * 2**self.level, 4e4, 4e5 / self.task.fewest, 3 * most) / fleet)
 
     def _climb(self, order: Order, best: Route | None) -> Route | None:
         """Find how many bodies the budget allows, by extrapolation and then by halving."""
@@ -173,14 +173,15 @@ class Survey:
         pace = task.programme.pace(n)
         if self._network is None or not 0.8 < pace / self._pace < 1.25:
             self._network = None
-            fineness = (9 + 4 * task.mission.has_engine) * (self.rng.uniform(0.8, 1.3) if level > 2 else 1)
+            # A coarse grid with many partners and a high cut-off finds better tours than a fine one.
+            fineness = (6 + 4 * task.mission.has_engine) * (self.rng.uniform(0.85, 1.4) if level > 2 else 1)
             grid = Grid.of(task, n, fineness, self.rng.random())
             # Early surveys take about the same time, however long the window and the arcs.
-            scale = min(1, 120 / grid.count) / slowness(task, n)
+            scale = min(1, 100 / grid.count) / slowness(task, n)
             wanted, tables = scale * _bodies(level), 1 + min(len(order.required), GUIDES)
             rows = self._region(wanted, n, grid.count * (64 + (4 * n + 16) * tables))
             # Once a survey has every body, the next ones spend their growth on partners instead.
-            degree = 6 * float(np.clip(wanted / len(rows), 1, 2.5))
+            degree = 10 * float(np.clip(wanted / len(rows), 1, 3))
             self._graph = rendezvous_graph(task, rows, n, degree, self.workers)
             size, dearest = min(1e6 * 3.2**level, _ARCS), dearest_leg(task, order, len(rows))
             self._network = Network(task, rows, self._graph.hops, n, grid, size, dearest, self.workers)
