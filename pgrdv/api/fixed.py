@@ -44,7 +44,7 @@ def delta_v(
         np.broadcast(rows, columns, epochs, days)
     except ValueError:
         raise InputError(
-            f"{len(origins)} origins, {len(targets)} targets, departures of shape {epochs.shape} and flight times "
+            f"{len(origins)} origins, {len(targets)} targets, departures of shape {epochs.shape} and tof "
             f"of shape {days.shape} do not broadcast. Match the last axes, or add one with [:, None]."
         ) from None
     return legs(model_code(model), origins.orbits, rows, columns, epochs, days, target_orbits=targets.orbits)[

@@ -6,7 +6,7 @@ import math
 import os
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
-from typing import Any, TextIO, TypeAlias
+from typing import TYPE_CHECKING, Any, TextIO, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -20,6 +20,9 @@ from pgrdv.constants import MU_SUN
 from pgrdv.errors import CatalogError, UnknownBodyError
 from pgrdv.files import write_atomic
 from pgrdv.text import counted
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 BodyId: TypeAlias = str | int
 BodyIds: TypeAlias = BodyId | Iterable[Any]
@@ -226,6 +229,12 @@ class Catalog:
             write_atomic(file, "".join(pieces))
         else:
             file.writelines(pieces)
+
+    def plot(self, ax: "Axes | None" = None, *, x: str = "a", y: str = "e") -> "Axes":
+        """A dot for each body, in any two elements or numeric columns."""
+        from pgrdv.plot import elements
+
+        return elements(self, ax, x=x, y=y)
 
     def __repr__(self) -> str:
         shown = ", ".join(map(repr, self.ids[:4].tolist())) + (", ..." if len(self) > 4 else "")

@@ -136,13 +136,12 @@ def _search_and_deliver(
         return progress.has_tour and clock() != clock()
 
     with interrupts.deferred(worth_waiting):
-        limit = run.get("time_limit")
-        # Starting up and reading the catalogue count too. A limit that is not above zero goes on to be refused.
-        left = max(limit - (time.monotonic() - began), 1e-3) if limit and 0 < limit < math.inf else limit
+        limit, options = run.get("time_limit"), dict(run)
+        if limit and 0 < limit < math.inf:
+            # Starting up and reading the catalogue count too.
+            options["time_limit"] = max(limit - (time.monotonic() - began), 1e-3)
         with progress:
-            result = search(
-                catalog, mission, progress=progress, stop=interrupts.stop, **run | {"time_limit": left}
-            )
+            result = search(catalog, mission, progress=progress, stop=interrupts.stop, **options)
         result.run["time_limit"] = limit
         if result.run.get("interrupted"):
             console.note("Interrupted. This is the best found so far.")

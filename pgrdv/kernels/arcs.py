@@ -121,7 +121,7 @@ def find_arcs(
         block[TWO_MU + i], block[_DEMAND + i] = grid[GRAVITY], 0.0
     known = dearest = fastest = furthest = -1.0
     while done < len(origins) and kept + WIDTH + epochs * len(flights) <= len(ends):
-        b, c = origins[done], np.int64(targets[done])
+        b, c = origins[done], int(targets[done])
         done += 1
         cut = max(cuts[b], cuts[c])
         if cut != known:
@@ -168,7 +168,7 @@ def find_arcs(
 def group_arcs(
     ends: J2, prices: S2, low: int, high: int, first: int, starts: I1, heads: J1, costs: S2
 ) -> None:
-    """File the arcs that leave nodes `low` to `high` by node, from place `first` of `heads` and `costs` on."""
+    """File the arcs that leave nodes `low` to `high` by node, in `heads` and `costs` from `first` on."""
     for node in range(low, high):
         starts[node] = 0
     for a in range(len(ends)):

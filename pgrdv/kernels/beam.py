@@ -130,7 +130,7 @@ def expand(
             pending |= (not visits(path, guides[g])) << g
         for arc in range(index(starts[node]), index(starts[node + 1])):
             head = index(heads[arc])
-            dv, value = np.float64(costs[0, arc]), ahead[head]
+            dv, value = 1.0 * costs[0, arc], ahead[head]
             if least * dv + value >= room:
                 continue
             body = heads[arc] // epochs

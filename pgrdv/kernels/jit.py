@@ -129,7 +129,7 @@ class _Callee(CPUDispatcher):
 
 
 def ready(largest: Any, *others: Any, cores: int = 1) -> None:
-    """Compile or load these kernels now. Given a second core, another process compiles `largest` meanwhile."""
+    """Compile or load these kernels now. With a second core, another process compiles `largest`."""
     child, function = None, largest.function
     if cores > 1 and "compiled" not in vars(largest) and is_missing(function):
         code = f"import {function.__module__} as module; module.{function.__name__}.compiled"

@@ -52,7 +52,7 @@ def _convergent(terms: int) -> tuple[tuple[float, ...], tuple[float, ...]]:
     for n in range(terms, 0, -1):
         c = ((n + 2) * (n + 5) if n % 2 else n * (n - 3)) / ((2 * n + 1) * (2 * n + 3))
         top, bottom = bottom, bottom - Polynomial([0.0, c]) * top
-    return tuple(map(float, 4 / 3 * top.coef[::-1])), tuple(map(float, bottom.coef[::-1]))
+    return tuple(4 / 3 * float(c) for c in top.coef[::-1]), tuple(map(float, bottom.coef[::-1]))
 
 
 _TOP, _BOTTOM = _convergent(16)

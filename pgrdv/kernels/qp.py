@@ -38,7 +38,7 @@ def _newton(sums: F2, work: F2, n: int, damping: float) -> bool:
     for g in range(groups + 2):
         work[g, _RHS] = work[g, _REDUCED] = work[g, _REDUCED + 1] = work[g, _REDUCED + 2] = 0.0
     for k in range(1, n + 1):
-        g = np.uint64(work[k, _GROUP])
+        g = int(work[k, _GROUP])
         if g < 2:
             continue
         work[g, _RHS] -= work[k, _RESIDUAL]
@@ -62,7 +62,7 @@ def _newton(sums: F2, work: F2, n: int, damping: float) -> bool:
     for g in range(groups - 1, 1, -1):
         work[g, _RHS] -= work[g, _REDUCED + 1] * work[g + 1, _RHS] + work[g, _REDUCED + 2] * work[g + 2, _RHS]
     for k in range(1, n + 1):
-        work[k, _MOVE] = work[np.uint64(work[k, _GROUP]), _RHS]
+        work[k, _MOVE] = work[int(work[k, _GROUP]), _RHS]
     return True
 
 

@@ -1,7 +1,7 @@
 """Choosing the targets: the cluster graph, the beams and the fleet.
 
     task = Task(catalog, mission, model, graph, where)   checked input; picklable; task.fingerprint names it
-    whole_graph(task, Workers())                         its ClusterGraph: .hops (CSR), .dv, .cheapest, .clusters
+    whole_graph(task, Workers())                         its ClusterGraph
     searcher = Searcher(task, seed, threads, share=(island, islands))
     searcher.run(seconds, rounds, stop, progress, after_round)
     searcher.offer(routes); searcher.elite()             tours in and out, as Routes

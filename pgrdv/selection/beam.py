@@ -1,4 +1,4 @@
-"""The rendezvous beam: partial tours on a Network, ranked by their cost so far plus the cheapest way to finish."""
+"""The rendezvous beam: partial tours on a Network, ranked by cost so far plus the cheapest finish."""
 
 import math
 from typing import NamedTuple
@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from pgrdv.kernels.beam import expand, look_back
 from pgrdv.kernels.jit import F1, F2, I1, I2, S2, S3
 from pgrdv.selection.network import Arcs, Network
-from pgrdv.selection.order import Order, best_routes, hashed, timed, varied
+from pgrdv.selection.order import Order, best_routes, ending_quotas, hashed, timed, varied
 from pgrdv.selection.task import Route
 from pgrdv.workers import Workers
 
@@ -19,8 +19,6 @@ GUIDES = 4
 _TIMINGS = 3
 # What the look-ahead charges for a return to a body, in typical legs.
 _REVISIT = 1.5
-# A level has at least this many different last bodies.
-_ENDINGS = 12
 
 
 class _Level(NamedTuple):
@@ -76,10 +74,8 @@ class Beam:
                 layer(legs)
             for table, body in enumerate(guides, 1):
                 own = slice(body * count, (body + 1) * count)
-                tables[legs, table, own], trails[legs % 2, table, own] = (
-                    tables[legs, 0, own],
-                    trails[legs % 2, 0, own],
-                )
+                tables[legs, table, own] = tables[legs, 0, own]
+                trails[legs % 2, table, own] = trails[legs % 2, 0, own]
         return tables
 
     def grow(
@@ -97,26 +93,15 @@ class Beam:
         for legs in range(order.n - 2, -1, -1):
             workers.check()
             launch = legs == order.n - 2
-            closed = launch and task.start >= 0 and share is not None
-            spare = (
-                legs + 1 - roles.sum() + roles[level.paths].sum(axis=1)
-                if roles.any()
-                else np.ones_like(level.nodes)
-            )
-            (parents, nodes), (ranks, spent) = self._children(
-                network.launches if launch else network.arcs,
-                level,
-                legs,
-                np.where(share, roles, -1) if closed and share is not None else roles,
-                spare,
-                order,
-            )
+            arcs, open_roles = network.launches if launch else network.arcs, roles
+            if launch and task.start >= 0 and share is not None:
+                open_roles = np.where(share, roles, -1)
+            spare = legs + 1 - roles.sum() + roles[level.paths].sum(axis=1)
+            (parents, nodes), (ranks, spent) = self._children(arcs, level, legs, open_roles, spare, order)
             bodies = nodes // count
             keys = level.keys[parents] + self._set_keys[bodies]
             width = order.width if legs else min(order.width, 8 * order.keep)
-            # No body may end too many of the tours, or the beam would crowd into one cluster.
-            quotas = np.full(len(network.rows), max(width // min(_ENDINGS, len(network.rows) // 4 + 1), 1))
-            quotas[roles > 0] = width
+            quotas = ending_quotas(width, len(roles), roles)
             kept = varied(
                 ranks, width, keys + self._last_keys[bodies], nodes, _TIMINGS if legs else 2, bodies, quotas
             )
@@ -131,7 +116,7 @@ class Beam:
         for k, (parents, nodes) in reversed(list(enumerate(trail))):
             steps[:, k], at = nodes[at] % count, parents[at]
         epochs = network.grid.first + network.grid.step * steps
-        return best_routes(task, order, timed(task, network.rows[level.paths], epochs, workers))
+        return best_routes(task, order, timed(task.programme, network.rows[level.paths], epochs, workers))
 
     def _first_level(self, order: Order, roles: I1, share: NDArray[np.bool_] | None) -> _Level:
         network, count = self.network, self.network.grid.count
@@ -173,7 +158,5 @@ class Beam:
                 return links[:, :count], figures[:, :count]
             best = np.argpartition(figures[0, :count], wanted)[: wanted + 1]
             bound, count = float(figures[0, best[-1]]), wanted
-            links[:, :count], figures[:, :count] = (
-                links.take(best[:-1], axis=1),
-                figures.take(best[:-1], axis=1),
-            )
+            links[:, :count] = links.take(best[:-1], axis=1)
+            figures[:, :count] = figures.take(best[:-1], axis=1)

@@ -39,8 +39,8 @@ class Checkpoint:
             raise FileError(f"{self.path} is not a pgrdv checkpoint. {_WAY_OUT}")
         if content.get("format") != FORMAT:
             raise FileError(
-                f"{self.path} has checkpoint format {content.get('format')!r}, and this pgrdv reads up to {FORMAT}. "
-                "Upgrade pgrdv, or give --checkpoint another name."
+                f"{self.path} has checkpoint format {content.get('format')!r}, and this pgrdv reads "
+                f"up to {FORMAT}. Upgrade pgrdv, or give --checkpoint another name."
             )
         try:
             if differs := self._difference(content):

@@ -10,7 +10,7 @@ from pgrdv.selection.flyby import FlybyBeam
 from pgrdv.selection.graph import COMPLETE, ClusterGraph, priced_hops, rendezvous_graph
 from pgrdv.selection.hops import Hops
 from pgrdv.selection.order import Order
-from pgrdv.selection.sky import Sky
+from pgrdv.selection.sky import Sky, Terms
 from pgrdv.selection.task import Task
 from pgrdv.timing.legs import legs
 from pgrdv.workers import Workers
@@ -61,7 +61,7 @@ def _flyby_graph(task: Task, n: int, workers: Workers) -> ClusterGraph:
         epochs = programme.earliest + programme.slack(2) * np.random.default_rng(part.start).random(
             len(origins)
         )
-        found = sky.passes(origins[:, None], epochs, programme.orbits[origins], 4, prizes)
+        found = sky.passes(origins[:, None], epochs, programme.orbits[origins], 4, prizes, Terms())
         origins, epochs = origins[found.parents], epochs[found.parents]
         arcs = legs(
             programme.code, programme.orbits, origins, found.rows, epochs, found.epochs - epochs, IMPULSES

@@ -4,12 +4,14 @@ Each partial tour coasts on, the bodies that it nearly meets become its children
 whole of each promising child before the next level.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
-from pgrdv.kernels.jit import F1, I1
+from pgrdv.kernels.jit import F1, I1, I2
 from pgrdv.kernels.legs import IMPULSES, SLOPES
-from pgrdv.selection.order import Order, best_routes, hashed, timed, varied
-from pgrdv.selection.sky import Passes, Sky, coast_orbits
+from pgrdv.selection.order import Order, best_routes, ending_quotas, hashed, timed, varied
+from pgrdv.selection.sky import Passes, Sky, Terms, coast_orbits
 from pgrdv.selection.task import Route
 from pgrdv.timing.legs import legs
 from pgrdv.timing.programme import Programme, Timings
@@ -19,8 +21,16 @@ from pgrdv.workers import Workers
 _POWER = 1.5
 # For each place in the beam: how many starts are tried, children proposed, and children retimed by SQP.
 _STARTS, _CHILDREN, _RETIMED = 12, 16, 2
-# A level has at least this many different last bodies.
-_ENDINGS = 12
+
+
+class _Children(NamedTuple):
+    parents: I1
+    rows: I1
+    epochs: F1
+    costs: F1
+
+    def take(self, places: I1) -> "_Children":
+        return _Children(self.parents[places], self.rows[places], self.epochs[places], self.costs[places])
 
 
 class FlybyBeam:
@@ -31,7 +41,8 @@ class FlybyBeam:
         self.task = task = sky.task
         self._prizes = order.prizes_of(np.arange(len(task.catalog)))
         self._required = np.isin(np.arange(len(task.catalog)), order.required)
-        self._required_sky = Sky(task, order.required, workers, sky.step) if len(order.required) else None
+        # Required bodies have a sky of their own, so that they are offered however dear they are.
+        self._skies = [sky, Sky(task, order.required, workers, sky.step)] if len(order.required) else [sky]
         self.hops: list[tuple[I1, I1, F1]] = []
 
     def starts(self, rows: I1, rng: np.random.Generator) -> Timings:
@@ -44,10 +55,8 @@ class FlybyBeam:
             some = slice(None, None, 1 if len(order.required) >= order.n else 4)
             rows[some] = rng.choice(order.required, len(rows[some]))
         pace = programme.pace(order.n)
-        wait = min(
-            programme.latest - programme.earliest - 0.7 * pace * (order.n - 1) + pace,
-            programme.slack(order.n),
-        )
+        window = programme.latest - programme.earliest
+        wait = min(window - 0.7 * pace * (order.n - 1) + pace, programme.slack(order.n))
         # Half of them leave early, as the best tours mostly do when time is short.
         epochs = programme.earliest + wait * rng.random(count) ** rng.choice([1, 4], count)
         return Timings(rows[:, None], epochs[:, None], *np.zeros((3, count)))
@@ -59,8 +68,10 @@ class FlybyBeam:
             if not len(level.cost):
                 break
             level = self._next(level, left)
-            some = level.take(np.arange(min(len(level.cost), 3 if left else 4 * order.keep)))
-            routes += best_routes(task, order, timed(task, some.sequences, some.epochs, self._workers))
+            some = level.take(slice(3 if left else 4 * order.keep))
+            routes += best_routes(
+                task, order, timed(task.programme, some.sequences, some.epochs, self._workers)
+            )
         return routes
 
     def _to_go(self, epochs: F1, left: int) -> F1:
@@ -80,67 +91,47 @@ class FlybyBeam:
         width = int(order.width * (1 + 4 / depth**1.5))
         count = int(np.clip(_CHILDREN * width // len(level.cost), 3, 64))
 
-        def propose(part: slice) -> tuple[I1, I1, F1, F1]:
-            parents, *rest = self._children(
-                level.take(np.arange(part.start, part.stop)), programme, price, left, count
-            )
-            return (parents + part.start, *rest)
+        def propose(part: slice) -> _Children:
+            some = self._children(level.take(part), programme, price, left, count)
+            return some._replace(parents=some.parents + part.start)
 
-        pieces = self._workers.spans(propose, len(level.cost), 512)
-        parents, rows, epochs, costs = (np.concatenate(column) for column in zip(*pieces, strict=True))
-        sequences = level.sequences
-        sums = (
-            hashed(sequences).sum(axis=1),
-            self._prizes[sequences].sum(axis=1),
-            self._required[sequences].sum(axis=1),
-        )
-        keys, won, met = (
-            s[parents] + own
-            for s, own in zip(sums, (hashed(rows), self._prizes[rows], self._required[rows]), strict=True)
-        )
-        keys += hashed(rows, 1) + hashed(sequences[parents, -1], 2)
+        pieces = self._workers.spans(propose, len(level.cost), max(len(level.cost) // 32, 128))
+        children = _Children(*map(np.concatenate, zip(*pieces, strict=True)))
+        children = children.take(self._select(_RETIMED * width, level.sequences, children, left))
+        parents, rows, epochs, costs = children
+        self.hops.append((level.sequences[parents, -1], rows, costs - level.cost[parents]))
 
-        kept = self._select(_RETIMED * width, costs, won, met, keys, rows, epochs, left)
-        parents, rows, keys, won, met = parents[kept], rows[kept], keys[kept], won[kept], met[kept]
-        self.hops.append((sequences[parents, -1], rows, costs[kept] - level.cost[parents]))
-        paths, times = (
-            np.column_stack([sequences[parents], rows]),
-            np.column_stack([level.epochs[parents], epochs[kept]]),
-        )
-        tolerance = max(0.03 * order.typical, 0.1)
-        level = Timings.joined(
-            self._workers.spans(
-                lambda part: programme.polish(paths[part], programme.repaired(times[part]), tolerance, 8),
-                len(paths),
-                16384 // depth,
-            )
-        )
-        level.cost -= price * (level.epochs[:, -1] - whole.earliest)
-        return level.take(self._select(width, level.cost, won, met, keys, rows, level.epochs[:, -1], left))
+        paths, tolerance = np.column_stack([level.sequences[parents], rows]), max(0.03 * order.typical, 0.1)
+        times = np.column_stack([level.epochs[parents], epochs])
+        retimed = timed(programme, paths, times, self._workers, tolerance, 8)
+        retimed.cost -= price * (retimed.epochs[:, -1] - whole.earliest)
+        children = children._replace(epochs=retimed.epochs[:, -1], costs=retimed.cost)
+        return retimed.take(self._select(width, level.sequences, children, left))
 
-    def _select(
-        self, width: int, costs: F1, won: F1, met: I1, keys: I1, rows: I1, epochs: F1, left: int
-    ) -> I1:
-        """The best children, each count of required bodies `met` having its own share of the width."""
-        task, wanted = self.task, len(self.order.required)
+    def _select(self, width: int, paths: I2, children: _Children, left: int) -> I1:
+        """The best children, each count of required bodies met having its own share of the width."""
+        task, (parents, rows, epochs, costs), wanted = self.task, children, len(self.order.required)
         ranks = costs + self._to_go(epochs, left)
         if self.order.prizes is not None:
+            won = self._prizes[paths].sum(axis=1)[parents] + self._prizes[rows]
             ranks += 10 * np.maximum(ranks - task.mission.budget, 0.0) - won
+        # Tours are alike if they have the same bodies, the same last two, and nearly the same last epoch.
+        keys = (hashed(paths).sum(axis=1) + hashed(paths[:, -1], 2))[parents] + hashed(rows, 1)
         slots = (epochs / (0.5 * task.programme.pace(self.order.n))).astype(np.int64)
+        met = self._required[paths].sum(axis=1)[parents] + self._required[rows]
         strata = [np.flatnonzero(met == m) for m in range(wanted, max(wanted - left, 0) - 1, -1)]
         strata = [stratum for stratum in strata if len(stratum)]
         kept = [np.zeros(0, dtype=np.int64)]
         for at in strata:
             share = width // len(strata) + 1
-            quota = share // min(_ENDINGS, len(self.sky.rows) // 4 + 1) + 1
-            quotas = np.where(self._required, share, quota)
+            quotas = ending_quotas(share, len(self.sky.rows), self._required)
             kept.append(at[varied(ranks[at], share, keys[at], slots[at], 4, rows[at], quotas)])
         return np.concatenate(kept)
 
     def _children(
         self, level: Timings, programme: Programme, price: float, left: int, count: int
-    ) -> tuple[I1, I1, F1, F1]:
-        """The parent, row, epoch and cost of each child, with only the new leg's flight time adjusted."""
+    ) -> _Children:
+        """Up to `count` for each tour, with only the new leg's flight time adjusted."""
         task, mission, orbits = self.task, self.task.mission, self.task.catalog.orbits
         last, now = level.sequences[:, -1], level.epochs[:, -1]
         arrive, free = np.zeros((3, len(last))), mission.vinf
@@ -148,35 +139,19 @@ class FlybyBeam:
             before, then = level.sequences[:, -2], level.epochs[:, -2]
             arrive, free = legs(programme.code, orbits, before, last, then, now - then, IMPULSES)[4:], 0.0
         coasts, match = coast_orbits(task, last, now, -arrive), mission.final_rendezvous and not left
-        found = [
-            sky.passes(
-                level.sequences,
-                now,
-                coasts,
-                count,
-                self._prizes,
-                latest=programme.latest,
-                price=price,
-                free=free,
-                match=match,
-            )
-            for sky in (self.sky, self._required_sky)
-            if sky is not None
-        ]
+        terms = Terms(programme.latest, price, free, match)
+        found = [sky.passes(level.sequences, now, coasts, count, self._prizes, terms) for sky in self._skies]
         parents, rows, epochs = Passes(*map(np.concatenate, zip(*found, strict=True)))
 
         arcs = legs(programme.code, orbits, last[parents], rows, now[parents], epochs - now[parents], SLOPES)
         impulse, rate = arrive[:, parents] + arcs[1:4], arcs[13:16]
         shift = -(impulse * rate).sum(axis=0) / ((rate * rate).sum(axis=0) + (price + 1e-3) ** 2)
         moved = epochs + np.clip(shift, -0.5 * self.sky.step, 0.5 * self.sky.step)
-        moved = np.clip(
-            moved,
-            now[parents] + programme.shortest,
-            np.minimum(now[parents] + programme.longest, programme.latest),
-        )
+        latest = np.minimum(now + programme.longest, programme.latest)
+        moved = np.clip(moved, now[parents] + programme.shortest, latest[parents])
         size = np.linalg.norm(impulse + rate * (moved - epochs), axis=0)
         costs = level.cost[parents] + np.maximum(size - free, 0.0) + match * np.linalg.norm(arcs[4:7], axis=0)
-        return parents, rows, moved, costs
+        return _Children(parents, rows, moved, costs)
 
 
 def passed_on_the_way(sky: Sky, route: Route, each: int) -> tuple[I1, F1]:
@@ -190,5 +165,5 @@ def passed_on_the_way(sky: Sky, route: Route, each: int) -> tuple[I1, F1]:
     coasts = coast_orbits(task, rows[at], epochs[at], np.hstack([arcs[1:4], -arcs[4:7]]))
     price = 2 * route.cost / (epochs[-1] - epochs[0]) / (len(rows) - 1)
     paths, prizes = np.tile(rows, (len(at), 1)), np.zeros(len(task.catalog))
-    found = sky.passes(paths, epochs[at], coasts, each, prizes, price=price, any_hop=True)
+    found = sky.passes(paths, epochs[at], coasts, each, prizes, Terms(price=price), any_hop=True)
     return found.rows, found.epochs

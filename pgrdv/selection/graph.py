@@ -1,4 +1,4 @@
-"""The cluster graph as arrays: which bodies can reach each other cheaply in the window, and in what groups."""
+"""The cluster graph as arrays: which bodies can reach each other cheaply, and in what groups."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -48,7 +48,7 @@ class ClusterGraph:
 
     @cached_property
     def clusters(self) -> I1:
-        """Each node's cluster, numbered from the tightest. A node joins the most crowded of its near partners."""
+        """Each node's cluster, numbered from the tightest. A node joins its most crowded near partner."""
         size, starts = len(self.rows), self.hops.starts
         if not len(self.dv):
             return np.arange(size)

@@ -4,27 +4,29 @@ import numpy as np
 
 from pgrdv.kernels.jit import I1
 from pgrdv.kernels.legs import IMPULSES
-from pgrdv.mission import DEFAULT_TARGETS
 from pgrdv.selection.task import Route, Task, routes_of
 from pgrdv.timing.legs import legs
 
 
 def first_plan(task: Task, promising: I1) -> list[Route]:
-    """One tour for each spacecraft, from the first rows of `promising`. Empty if a user's graph strands one."""
+    """One tour for each spacecraft, from the first rows of `promising`. Empty if a graph strands one."""
     fleet, shared = task.mission.spacecraft, task.start >= 0
     free = promising[: 2000 + fleet * task.most]
     free = free[(free != task.start) & ~np.isin(free, task.required)]
     due, plan = task.required, []
     for others in range(fleet - 1, -1, -1):
         quota = -(-len(due) // (others + 1))
-        n = max(task.fewest, quota + shared)
-        if task.growing:
-            n = max(n, min(DEFAULT_TARGETS // 2, task.most, (len(free) + len(due)) // (others + 1) + shared))
-        rows = _tour(task, n, free, due, quota)
-        if len(rows) < n:
+        least, best = max(task.fewest, quota + shared), None
+        for n in (least, 2 * least, 4 * least) if task.growing else (least,):
+            fits = n == least or n <= min(task.most, (len(free) + len(due)) // (others + 1) + shared)
+            if not fits or len(rows := _tour(task, n, free, due, quota)) < n:
+                break
+            (found,) = routes_of(task.programme.polish(np.array(rows), task.programme.equal_times(n)), [0])
+            best = min(best or found, found, key=task.rank)
+        if best is None:
             return []
-        free, due = free[~np.isin(free, rows)], due[~np.isin(due, rows)]
-        plan += routes_of(task.programme.polish(np.array(rows), task.programme.equal_times(n)), [0])
+        free, due = free[~np.isin(free, best.rows)], due[~np.isin(due, best.rows)]
+        plan.append(best)
     return plan
 
 

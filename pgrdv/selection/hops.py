@@ -20,7 +20,7 @@ class Hops:
 
     @classmethod
     def between(cls, size: int, origins: Any, targets: Any) -> "Hops":
-        """The hops from each of `origins` to each of `targets`, which broadcast, less those that go nowhere."""
+        """The hops from `origins` to `targets`, which broadcast, less those that go nowhere."""
         keys = np.sort((np.multiply(origins, size, dtype=np.int64) + targets)[np.not_equal(origins, targets)])
         return cls(size, keys[np.diff(keys, prepend=-1) > 0])
 

@@ -14,7 +14,7 @@ from pgrdv.tour import Result, Tour
 
 @dataclass
 class Knowledge:
-    """`draft` is the best plan by the model, within the limits or not. `best` is the best that has been checked.
+    """`draft` is the best plan by the model, within the limits or not. `best` has been checked.
 
     `tours` holds the checked figures of `best` and of low-thrust tours, which are dear to solve again;
     `checked` has every sequence that was tried. `tried` counts how often a body's tours were reworked.

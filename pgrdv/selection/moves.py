@@ -19,7 +19,7 @@ _SWEEP = 12_000
 def edited(
     task: Task, order: Order, route: Route, bodies: I1, epochs: F1, rng: np.random.Generator, workers: Workers
 ) -> list[Route]:
-    """The best tours one edit from `route`: reordered, a body removed, or one of `bodies` put in near its epoch."""
+    """The best tours one edit from `route`: reordered, less a body, or with one of `bodies` at its epoch."""
     rows, times, n = np.array(route.rows), np.array(route.epochs), len(route.rows)
     fresh = ~np.isin(bodies, rows) & ~np.isin(bodies, order.banned)
     bodies, epochs = bodies[fresh], epochs[fresh]
@@ -42,7 +42,7 @@ def edited(
                 np.isin(sequences, order.required).sum(axis=1) == len(order.required)
             )
             picks = rng.permutation(np.flatnonzero(fine))[: _SWEEP // n // (1 + 3 * task.mission.has_engine)]
-            routes += best_routes(task, order, timed(task, sequences[picks], warm[picks], workers))
+            routes += best_routes(task, order, timed(task.programme, sequences[picks], warm[picks], workers))
     return routes
 
 
@@ -94,7 +94,9 @@ def exchanged(
         table: F2 = np.array(group)
         sequences = table[..., 0].astype(np.int64)
         fine = np.flatnonzero(task.allows(sequences))
-        found = routes_of(timed(task, sequences[fine], table[fine, :, 1], workers), range(len(fine)))
+        found = routes_of(
+            timed(task.programme, sequences[fine], table[fine, :, 1], workers), range(len(fine))
+        )
         routes.update(zip((group[i] for i in fine), found, strict=True))
     solved = [(routes[a], routes[b]) for a, b in pairs if a in routes and b in routes]
     return sorted(solved, key=lambda pair: task.rank(*pair))[:20]

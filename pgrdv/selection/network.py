@@ -167,7 +167,8 @@ class Network:
         each, origins, targets = count * len(self._flights), hops.origins, hops.targets
 
         def find(span: tuple[int, int]) -> list[tuple[J2, S2]]:
-            (low, high), room, found = span, 400_000 + each + WIDTH, []
+            (low, high), room = span, 400_000 + each + WIDTH
+            found: list[tuple[J2, S2]] = []
             ends, prices = np.empty((room, 2), dtype=np.int32), np.empty((room, 2), dtype=np.float32)
             fixed = (new_block(), np.empty((4, count), dtype=np.float32), self.task.programme.code, *tables)
             while not found or low < high:

@@ -7,8 +7,11 @@ import numpy as np
 from pgrdv.kernels.beam import thin
 from pgrdv.kernels.jit import F1, F2, I1, I2
 from pgrdv.selection.task import Route, Task, routes_of
-from pgrdv.timing.programme import Timings
+from pgrdv.timing.programme import Programme, Timings
 from pgrdv.workers import Workers
+
+# A level of a beam has at least this many different last bodies.
+_ENDINGS = 12
 
 
 def _no_rows() -> I1:
@@ -61,15 +64,20 @@ def varied(
     return kept[: thin(np.argsort(ranks), keys, slots, groups, per_key, quotas, table, kept)]
 
 
-def timed(task: Task, sequences: I2, epochs: F2, workers: Workers, tolerance: float = 0.1) -> Timings:
+def ending_quotas(width: int, bodies: int, required: np.ndarray) -> I1:
+    """How many tours of a level may end at each body, so that the beam does not crowd into one cluster."""
+    return np.where(required, width, width // min(_ENDINGS, bodies // 4 + 1) + 1)
+
+
+def timed(
+    programme: Programme, sequences: I2, epochs: F2, workers: Workers, tolerance: float = 0.1, steps: int = 60
+) -> Timings:
     """The inner evaluator: SQP from epochs near these, in pieces."""
-    programme = task.programme
-    parts = workers.spans(
-        lambda part: programme.polish(sequences[part], programme.repaired(epochs[part]), tolerance, 60),
-        len(sequences),
-        8192 // sequences.shape[1],
-    )
-    return Timings.joined(parts)
+
+    def solve(part: slice) -> Timings:
+        return programme.polish(sequences[part], programme.repaired(epochs[part]), tolerance, steps)
+
+    return Timings.joined(workers.spans(solve, len(sequences), max(4096 // sequences.shape[1], 32)))
 
 
 def best_routes(task: Task, order: Order, timings: Timings) -> list[Route]:

@@ -7,7 +7,6 @@ import numpy as np
 from pgrdv.errors import NoTourError
 from pgrdv.selection.knowledge import Knowledge
 from pgrdv.selection.task import Route, Task, routes_of
-from pgrdv.text import counted
 from pgrdv.timing.report import build_tour
 from pgrdv.tour import Result, Tour
 
@@ -86,8 +85,9 @@ def _obstacle(known: Knowledge, stopped: bool) -> str:
     if mission.has_engine and (worst.excess > 1e-3 or worst.cost <= mission.budget):
         what = "any leg" if len(worst.rows) == 2 else f"any tour of {len(worst.rows)} bodies"
         return (
-            f"The engine cannot fly {what} that was found: {mission.thrust:g} N is too little for {mission.mass:g} kg "
-            f"in these flight times. Raise --thrust, lower --mass, widen --tof and --window{fewer}."
+            f"The engine cannot fly {what} that was found: {mission.thrust:g} N is too little for "
+            f"{mission.mass:g} kg in these flight times. Raise --thrust, lower --mass, widen --tof and "
+            f"--window{fewer}."
         )
     if worst.cost > 1e8:
         return (
@@ -95,8 +95,8 @@ def _obstacle(known: Knowledge, stopped: bool) -> str:
         )
     limit = "Raise --dv-max" if mission.budget == mission.dv_max else "Lower --dry-mass"
     return (
-        f"No tour was found within {mission.budget:.1f} m/s. The cheapest that meets the rest of the mission, of "
-        f"{counted(len(worst.rows), 'body', 'bodies')}, needs {mission.budget + task.rank(worst)[0]:.1f} m/s. "
+        f"No tour was found within {mission.budget:.1f} m/s. The cheapest that meets the other rules "
+        f"has {len(worst.rows)} bodies and needs {mission.budget + task.rank(worst)[0]:.1f} m/s. "
         f"{limit}, widen --window and --tof{fewer}."
     )
 

@@ -24,7 +24,7 @@ class Pool:
             yield from (route for _, route in sorted(self._shelves[key].values()))
 
     def add(self, route: Route, overrule: bool = False) -> None:
-        """Keep `route` if it is the best of its set, or if it is to `overrule` what was thought of that set."""
+        """Keep `route` if it is the best of its set, or is to `overrule` what was thought of it."""
         bodies = frozenset(route.rows)
         shelf = self._shelves.setdefault((len(bodies), bodies & self._required), {})
         entry = self._task.rank(route), route
@@ -45,7 +45,7 @@ class Pool:
         return sorted({length for length, _ in self._shelves})
 
     def trim(self, prices: dict[int, float], keep: Iterable[Route]) -> None:
-        """Thin the full shelves. Where every body must be covered, a tour counts by its cost less their `prices`."""
+        """Thin the full shelves. In a cover, a tour counts by its cost less its bodies' `prices`."""
         task, kept = self._task, {frozenset(route.rows) for route in keep}
 
         def merit(entry: _Entry) -> tuple[Rank, Route]:

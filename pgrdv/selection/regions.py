@@ -32,7 +32,7 @@ def embedded(task: Task, rows: ArrayLike, epochs: ArrayLike, tof: float) -> np.n
 
 
 def by_promise(task: Task, n: int, workers: Workers) -> I1:
-    """Every row: the anchors, then by turns the most crowded, the nearest to an anchor and the most valuable."""
+    """Every row: the anchors, then by turns the most crowded, the nearest to one, and the most valuable."""
     size, tof = len(task.catalog), horizon(task, n)
     rows, anchors = np.arange(size), task.anchors[:: len(task.anchors) // 8 + 1]
 

@@ -1,7 +1,6 @@
 """Reworking good tours: rebuild one among its neighbours, edit it, or trade with another spacecraft."""
 
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
@@ -9,111 +8,14 @@ from pgrdv.kernels.jit import F1, I1
 from pgrdv.selection.beam import Beam
 from pgrdv.selection.flyby import FlybyBeam, passed_on_the_way
 from pgrdv.selection.hops import Hops
-from pgrdv.selection.knowledge import Knowledge
+from pgrdv.selection.jobs import Job
 from pgrdv.selection.moves import edited, exchanged
 from pgrdv.selection.network import Grid, Network
-from pgrdv.selection.order import Order
 from pgrdv.selection.regions import near_route, slowness
 from pgrdv.selection.sky import Sky
 from pgrdv.selection.survey import dearest_leg
 from pgrdv.selection.task import Route, Task
 from pgrdv.workers import Workers
-
-#: Jobs in a round, whatever the number of threads.
-JOBS = 16
-# Each time that a tour's bodies have been reworked, it counts as this much dearer when the next is chosen.
-_STALE = 0.02
-
-
-class Job(NamedTuple):
-    """Rework `parent` to an order; or, if there is a `partner`, trade with it."""
-
-    parent: Route
-    order: Order
-    rng: np.random.Generator
-    partner: Route | None = None
-
-
-def choose_jobs(known: Knowledge, rng: np.random.Generator) -> list[Job]:
-    """The jobs of one round: on the plan's own tours, and on the best others that have had the least work."""
-    task, draft = known.task, known.draft
-    lengths = {len(route.rows) + more for route in draft for more in _stretches(task)} or {task.most}
-    shelves = [shelf for n in sorted(lengths) if (shelf := known.pool.best(n, 400))]
-    tried = np.zeros(len(task.catalog))
-    tried[list(known.tried)] = list(known.tried.values())
-    tables = [
-        (np.array([r.rows[task.start >= 0 :] for r in shelf]), _standing(task, shelf)) for shelf in shelves
-    ]
-    jobs = []
-    for number, own in enumerate(rng.spawn(JOBS if shelves or draft else 0)):
-        planned = draft and (not shelves or task.mission.cover or number % (2 if draft[1:] else 8) == 0)
-        if planned:
-            parent = draft[rng.integers(len(draft))]
-        else:
-            shelf = rng.integers(len(shelves))
-            rows, standing = tables[shelf]
-            parent = shelves[shelf][int((standing + _STALE * np.median(tried[rows], axis=1)).argmin())]
-            tried[list(parent.rows)] += 1
-        n = int(
-            np.clip(
-                len(parent.rows)
-                + rng.choice(_stretches(task)) * (parent in draft or task.values is not None),
-                task.fewest,
-                task.most,
-            )
-        )
-        order = _order(known, parent, n, rng)
-        others = [route for route in draft if route != parent]
-        trade = planned and others and number % (2 if task.mission.cover else 8) == 0
-        jobs.append(Job(parent, order, own, others[rng.integers(len(others))] if trade else None))
-    return jobs
-
-
-def _stretches(task: Task) -> tuple[int, ...]:
-    """The changes of length that are worth trying."""
-    if task.fewest == task.most:
-        return (0,)
-    return (0, 1) if task.growing and task.values is None else (-1, 0, 0, 1)
-
-
-def _standing(task: Task, shelf: list[Route]) -> F1:
-    """About the fraction by which each tour of a shelf is worse than the first."""
-    over, loss, cost = np.array([task.rank(route) for route in shelf]).T
-    if task.values is None:
-        return np.log(cost + over + 1e-9)
-    return (loss - loss[0]) / (abs(loss[0]) + 1e-300) + 3 * over / (cost + 1e-9)
-
-
-def _order(known: Knowledge, parent: Route, n: int, rng: np.random.Generator) -> Order:
-    task = known.task
-    typical = task.leg_cost(parent)
-    order = Order(n, min(1500, 10 * len(task.catalog) ** 2), typical, 25, prizes=known.prizes(n, rng))
-    if task.mission.cover:
-        # Noise, as the prices of a degenerate relaxation swing between extremes.
-        noise = (
-            rng.normal(0, 0.3 * typical, len(task.catalog))
-            + typical * rng.random() * np.isin(task.required, parent.rows).any()
-        )
-        own = np.isin(np.arange(len(task.catalog)), parent.rows) * typical * rng.uniform(0, 2)
-        return replace(order, prizes=known.priced() * rng.random() + noise + own, keep=60)
-    required, banned = task.required, []
-    if task.mission.spacecraft > 1:
-        required = required[
-            np.isin(required, parent.rows) ^ (rng.random(len(required)) < 0.3 / (len(required) + 1))
-        ]
-        required = required[: n - (task.start >= 0)]
-        others = [route for route in known.draft if route != parent]
-        if parent in known.draft or rng.random() < 0.5:
-            # Leave the others alone, but for the one that this tour would most likely displace.
-            if others and parent not in known.draft:
-                others.remove(max(others, key=lambda route: len(task.claims(route) & task.claims(parent))))
-            banned = [row for route in others for row in task.claims(route)]
-        elif order.prizes is None and known.prices:
-            order = replace(order, prizes=known.priced())
-    if rng.random() < 0.5 and len(task.catalog) > n * task.mission.spacecraft:
-        # Without one of its bodies, a tour cannot simply be found again.
-        banned.append(parent.rows[rng.integers(task.start >= 0, len(parent.rows))])
-    return replace(order, required=required, banned=np.setdiff1d(np.array(banned, dtype=np.int64), required))
 
 
 def rework(task: Task, job: Job, sky: Sky | None, workers: Workers) -> tuple[list[Route], list[Route]]:
@@ -177,10 +79,8 @@ def _regrown(sky: Sky, job: Job, workers: Workers) -> list[Route]:
     beam = FlybyBeam(sky, replace(order, width=width, typical=order.typical * rng.uniform(0.7, 1.4)), workers)
     if kept < 2:
         return beam.grow(beam.starts(np.array(parent.rows), rng))
-    rows, epochs = (
-        np.array(parent.rows[first : first + kept]),
-        np.array([parent.epochs[first : first + kept]]),
-    )
+    stretch = slice(first, first + kept)
+    rows, epochs = np.array(parent.rows[stretch]), np.array([parent.epochs[stretch]])
     programme = task.programme.unfinished(left, 0.0)
     return beam.grow(programme.polish(rows, programme.repaired(epochs), iterations=0))
 

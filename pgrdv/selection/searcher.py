@@ -1,14 +1,15 @@
 """The search itself: rounds of surveys and of rework, each decided by the seed and by the rounds before it.
 
-Time only decides how many rounds are run, and a round that is cut short counts for nothing. So more
-time never gives a worse tour, and a given effort gives the same tour on any number of threads.
+Time only decides where that fixed course of work is cut off. So more time never gives a worse tour,
+and a given effort gives the same tour on any number of threads.
 """
 
 import math
 import threading
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from contextlib import suppress
-from typing import TypeAlias
+from functools import partial
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -23,10 +24,11 @@ from pgrdv.kernels.thrust import estimate_legs
 from pgrdv.mission import DEFAULT_TARGETS
 from pgrdv.selection.fleet import improved, is_plan, packed
 from pgrdv.selection.greedy import first_plan
+from pgrdv.selection.jobs import choose_jobs
 from pgrdv.selection.knowledge import Knowledge
 from pgrdv.selection.pool import Pool
 from pgrdv.selection.regions import by_promise
-from pgrdv.selection.rework import choose_jobs, rework
+from pgrdv.selection.rework import rework
 from pgrdv.selection.settle import settle
 from pgrdv.selection.sky import Sky
 from pgrdv.selection.survey import Survey
@@ -36,8 +38,8 @@ from pgrdv.workers import Expired, Workers
 #: Called with the seconds so far, the best total delta-v or None, its number of visits, and the stage.
 Progress: TypeAlias = Callable[[float, float | None, int, str], None]
 
-# Tours of the draft, and those that would take their place.
-_Trade: TypeAlias = tuple[Sequence[Route | None], list[Route]]
+# Seconds past the limit that the first survey may take, as it is far better than the greedy plan before it.
+_GRACE = 1.0
 
 
 class Searcher:
@@ -60,14 +62,12 @@ class Searcher:
     ) -> None:
         """Search for `seconds`, or `rounds` more rounds, or until `stop` is set or nothing is left to find.
 
-        The first round, which gives a complete plan, is finished whatever `seconds` says.
+        Whatever `seconds` says, the first round goes on until there is a complete plan.
         """
         known, began = self.known, clock()
         self._compile()
-        self._origin, self._deadline = (
-            began - known.seconds,
-            began + (math.inf if seconds is None else seconds),
-        )
+        self._origin = began - known.seconds
+        self._deadline = began + (math.inf if seconds is None else seconds)
         last, told = known.rounds + (math.inf if rounds is None else rounds), -math.inf
 
         def expired() -> bool:
@@ -77,7 +77,10 @@ class Searcher:
                 told = now
                 dv, visits = known.history[-1][1:] if known.history else (None, 0)
                 progress(now - began, dv, visits, self._stage)
-            return (stop is not None and stop.is_set()) or (now > self._deadline and known.rounds > 0)
+            late = (
+                now > self._deadline if known.rounds else bool(known.best) and now > self._deadline + _GRACE
+            )
+            return late or (stop is not None and stop.is_set())
 
         try:
             with Workers(self.threads, expired) as workers, suppress(Expired):
@@ -99,7 +102,7 @@ class Searcher:
     def offer(self, routes: Iterable[Route], expired: Callable[[], bool] = lambda: False) -> None:
         """Take in tours from elsewhere, such as another island. They must keep to the task."""
         with suppress(Expired):
-            self._learn(list(routes), [], Workers(1, expired))
+            self._learn(list(routes), Workers(1, expired))
 
     def elite(self, count: int = 20) -> list[Route]:
         """The plan's tours, and the best `count` of each length."""
@@ -110,20 +113,13 @@ class Searcher:
         )
 
     def _compile(self) -> None:
-        """All kernels at once and first: when there is a tour to save, a stop cannot wait for the compiler."""
+        """All kernels at once and first: with a tour to save, a stop cannot wait for the compiler."""
         task = self.task
-        own = (
-            (find_passes, relax_flyby) if task.programme.flyby else (find_arcs, group_arcs, look_back, expand)
+        own: list[Any] = [many_legs, many_states, thin, *[estimate_legs] * task.mission.has_engine]
+        own += (
+            [find_passes, relax_flyby] if task.programme.flyby else [find_arcs, group_arcs, look_back, expand]
         )
-        ready(
-            sqp,
-            many_legs,
-            many_states,
-            thin,
-            *own,
-            *[estimate_legs] * task.mission.has_engine,
-            cores=self.threads,
-        )
+        ready(sqp, *own, cores=self.threads)
 
     def _round(self, workers: Workers) -> None:
         task, known = self.task, self.known
@@ -133,57 +129,57 @@ class Searcher:
                 task, min(task.mission.targets or DEFAULT_TARGETS, task.most), workers
             )
         if not known.rounds and not known.draft:
-            plan = first_plan(task, self._promising)
-            self._learn(plan, [((), plan)], workers)
+            self._consider(plan := first_plan(task, self._promising))
+            self._learn(plan, workers, pack=False)
+        before = task.rank(*known.draft) if known.draft else None
 
-        # Rework gets about as much time as the surveys do, and they double.
-        if known.since_survey >= min(known.surveys * (known.surveys - 1) * 2 // 3, 12) or not known.draft:
+        # Rework gets about as much time as the surveys, which double. Flybys gain more from a wider beam.
+        reworks = min(known.surveys * (known.surveys - 1) * 2 // 3, 3 if task.programme.flyby else 12)
+        if known.since_survey >= reworks or not known.draft:
             self._stage = f"survey {known.surveys + 1}"
-            routes, plans = Survey(known, self._promising, self.share, rng, workers).run(), []
+            report = partial(self._learn, workers=workers, pack=task.mission.cover)
+            Survey(known, self._promising, self.share, rng, workers, report).run()
+            self._learn([], workers)
             known.surveys, known.since_survey = known.surveys + 1, 0
         else:
             self._stage = "reworking the best tours"
-            if task.programme.flyby and self._sky is None:
-                room = int(3e7 / Sky.epochs_for(task, Sky.step_for(task)))
-                self._sky = Sky(task, np.sort(self._promising[:room]), workers)
-            jobs = choose_jobs(known, rng)
-            done = workers.map(lambda job: rework(task, job, self._sky, workers.alone()), jobs)
-            routes = [route for found, _ in done for route in found]
-            plans = [
-                ((job.parent, job.partner), pair) for job, (_, pair) in zip(jobs, done, strict=True) if pair
-            ]
-            known.tried.update(row for job in jobs for row in job.parent.rows)
+            self._rework(self._promising, rng, workers)
             known.since_survey += 1
-        known.since_gain += 1
-        try:
-            self._learn(routes, plans, workers)
-        finally:
-            known.rounds += 1
+        gained = known.draft and (before is None or _clearly_below(task.rank(*known.draft), before))
+        known.rounds, known.since_gain = known.rounds + 1, 0 if gained else known.since_gain + 1
+
+    def _rework(self, promising: I1, rng: np.random.Generator, workers: Workers) -> None:
+        task, known = self.task, self.known
+        if task.programme.flyby and self._sky is None:
+            room = int(3e7 / Sky.epochs_for(task, Sky.step_for(task)))
+            self._sky = Sky(task, np.sort(promising[:room]), workers)
+        jobs = choose_jobs(known, rng)
+        done = workers.map(lambda job: rework(task, job, self._sky, workers.alone()), jobs)
+        for job, (_, pair) in zip(jobs, done, strict=True):
+            known.tried.update(job.parent.rows)
+            if pair:
+                self._consider([*(r for r in known.draft if r not in (job.parent, job.partner)), *pair])
+        self._learn([route for found, _ in done for route in found], workers)
 
     def _consider(self, plan: list[Route]) -> None:
         task, known = self.task, self.known
         if is_plan(task, plan) and (not known.draft or task.rank(*plan) < task.rank(*known.draft)):
             known.draft = plan
 
-    def _learn(self, routes: list[Route], trades: list[_Trade], workers: Workers) -> None:
+    def _learn(self, routes: list[Route], workers: Workers, pack: bool = True) -> None:
+        """Pool these tours, and see what plan they allow. Only with `pack` is a fleet chosen anew."""
         task, known = self.task, self.known
-        before = task.rank(*known.draft) if known.draft else None
         routes = [route for route in routes if route.rows not in known.checked]
         for route in routes:
             known.pool.add(route)
-        for old, new in trades:
-            self._consider([*(route for route in known.draft if route not in old), *new])
         known.draft = improved(task, known.draft, routes)
-        if task.mission.spacecraft > 1:
-            self._stage = "choosing the fleet"
-            seconds = None if math.isinf(self._deadline) else 1.5
+        if pack and task.mission.spacecraft > 1:
+            workers.check()
+            seconds = None if math.isinf(self._deadline) else 0.8
             plan, known.prices = packed(task, known.pool, known.draft, known.typical(task.most), seconds)
             self._consider(plan)
         known.pool.trim(known.prices, known.draft)
-        self._stage = "verifying with low thrust" if task.mission.has_engine else self._stage
         settle(known, workers, lambda: clock() - self._origin)
-        if known.draft and (before is None or _clearly_below(task.rank(*known.draft), before)):
-            known.since_gain = 0
 
 
 def _clearly_below(rank: tuple[float, ...], other: tuple[float, ...]) -> bool:

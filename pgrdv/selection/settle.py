@@ -1,4 +1,4 @@
-"""From the best plan by the model to the best that has been checked: on exact arcs, or by a low-thrust solve."""
+"""From the best plan by the model to the best that is checked, on exact arcs or by a low-thrust solve."""
 
 from collections.abc import Callable
 
@@ -19,7 +19,7 @@ _DOUBT = 0.02
 
 
 def settle(known: Knowledge, workers: Workers, seconds: Callable[[], float]) -> None:
-    """Check the draft's tours, correct the pool by what that shows, and keep the plan if it is the best yet."""
+    """Check the draft's tours, correct the pool to match, and keep the plan if it is the best yet."""
     task = known.task
     for _ in range(3 if task.mission.has_engine and known.best else 30):
         unchecked = [r for r in known.draft if r not in known.tours and not task.overstep(r.cost, r.excess)]
@@ -69,15 +69,14 @@ def _checked(task: Task, route: Route, workers: Workers) -> tuple[Route, Tour | 
     starts = np.array([route.epochs, best_epochs(programme, rows, arcs=min(4e4 / len(rows), 4e3))])
     timings = programme.polish(rows, starts, tolerance=1e-5)
     route = min(routes_of(timings, range(2)), key=task.rank)
-    if not task.mission.has_engine:
-        tour = build_tour(task.catalog, programme, rows, np.array(route.epochs))
-    elif isinstance(
-        flown := flown_tour(task.catalog, programme, rows, np.array(route.epochs), workers.expired), Tour
-    ):
-        epochs = (*flown.epochs[:-1], flown.epochs[-1] + task.mission.stay)
-        route, tour = Route(flown.dv, 0.0, route.rows, epochs), flown
+    epochs = np.array(route.epochs)
+    if task.mission.has_engine:
+        tour = flown_tour(task.catalog, programme, rows, epochs, workers.expired)
+        if not isinstance(tour, Tour):
+            return route._replace(excess=max(route.excess, 0.05)), None
+        route = Route(tour.dv, 0.0, route.rows, (*tour.epochs[:-1], tour.epochs[-1] + task.mission.stay))
     else:
-        return route._replace(excess=max(route.excess, 0.05)), None
+        tour = build_tour(task.catalog, programme, rows, epochs)
     if (over := tour.dv - task.mission.budget) > 0:
         # The linear model may pass a tour that exact arcs do not, so the overstep is marked on the route.
         unseen = max(over - task.overstep(route.cost, route.excess), 0.0)

@@ -26,6 +26,15 @@ class Passes(NamedTuple):
     epochs: F1
 
 
+class Terms(NamedTuple):
+    """The latest arrival, the price of a day, the free launch speed, and whether to match velocity."""
+
+    latest: float = math.inf
+    price: float = 0.0
+    free: float = 0.0
+    match: bool = False
+
+
 class Sky:
     """The states of `rows` at epochs `step` apart, short enough that relative motion is nearly straight."""
 
@@ -61,27 +70,23 @@ class Sky:
         coasts: F2,
         count: int,
         prizes: F1,
-        *,
-        latest: float = math.inf,
-        price: float = 0.0,
-        free: float = 0.0,
-        match: bool = False,
+        terms: Terms,
         any_hop: bool = False,
     ) -> Passes:
-        """Up to `count` passes for each path, which leaves its last body on a row of the orbit table `coasts`.
+        """Up to `count` passes for each path, which leaves its last body on a row of the orbits `coasts`.
 
-        The terms are those of `find_passes`. `prizes` has one entry for each of the task's rows.
+        `prizes` has one entry for each of the task's rows. `any_hop` overlooks a user's graph.
         """
         (shortest, longest), hops = self.task.mission.tof, self.task.hops
-        latest = min(latest, self.task.mission.window[1])
+        terms = terms._replace(latest=min(terms.latest, self.task.mission.window[1]))
         first = np.floor((departures + shortest - self.first) / self.step + 0.5).astype(np.int64)
         steps = first[:, None] + np.arange(min(int((longest - shortest) / self.step) + 2, len(self._table)))
         ahead = states(coasts, np.arange(len(paths))[:, None], self.first + self.step * steps)
-        terms = np.array([self.first, self.step, shortest, longest, latest, price, free, match, prizes.max()])
+        rules = np.array([self.first, self.step, shortest, longest, *terms, prizes.max()])
         rows, (epochs, scores) = np.full((len(paths), count), -1), np.full((2, len(paths), count), np.inf)
         links = _ANY_HOP if hops is None or any_hop else (hops.starts, hops.targets)
         paths, departures = np.ascontiguousarray(paths), np.ascontiguousarray(departures)
-        find_passes(self._table, terms, prizes, *links, paths, departures, first, ahead, rows, epochs, scores)
+        find_passes(self._table, rules, prizes, *links, paths, departures, first, ahead, rows, epochs, scores)
         found = rows >= 0
         return Passes(np.nonzero(found)[0], rows[found], epochs[found])
 

@@ -1,6 +1,7 @@
 """A survey: beams over the most promising part of the catalogue. Each looks at more, and more closely."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
 
@@ -37,7 +38,10 @@ def dearest_leg(task: Task, order: Order, bodies: int) -> float:
 
 
 class Survey:
-    """`share` is (island, islands): this survey's beams start only from that island's clusters."""
+    """`share` is (island, islands): this survey's beams start only from that island's clusters.
+
+    `report` gets the tours of each beam as it ends.
+    """
 
     def __init__(
         self,
@@ -46,17 +50,19 @@ class Survey:
         share: tuple[int, int],
         rng: np.random.Generator,
         workers: Workers,
+        report: Callable[[list[Route]], None],
     ) -> None:
         self.known, self.task, self.share, self.rng, self.workers = known, known.task, share, rng, workers
         self.level, self.promising = min(known.surveys, 20), promising
         self._network: Network | None = None
-        self._routes: list[Route] = []
+        self._pace = math.nan
+        self._report, self._first = report, True
 
-    def run(self) -> list[Route]:
+    def run(self) -> None:
         task, known = self.task, self.known
         if task.mission.cover:
             self._cover()
-            return self._routes
+            return
         # A fleet's tours are found one after another. Packing then chooses among all that were seen.
         slots: list[Route | None] = [*sorted(known.draft, key=task.rank, reverse=True)]
         slots = slots or [None] * task.mission.spacecraft
@@ -70,7 +76,6 @@ class Survey:
             order = replace(order, required=required, banned=np.array(banned, dtype=np.int64))
             best = self._climb(order, slot) if task.growing else self._grow(order, task.most)
             banned += task.claims(best) if best else ()
-        return self._routes
 
     def _width(self) -> int:
         fleet = math.sqrt(min(self.task.mission.spacecraft, _REPLANNED))
@@ -122,7 +127,8 @@ class Survey:
             typical = task.mission.budget / (n - 1)
         order = replace(order, n=n, typical=typical, prizes=known.prizes(n, self.rng))
         found = self._flyby(order) if task.programme.flyby else self._rendezvous(order)
-        self._routes += found
+        self._first = False
+        self._report(found)
         return min((route for route in found if len(route.rows) == n), key=task.rank, default=None)
 
     def _region(self, wanted: float, n: int, bytes_each: float) -> I1:
@@ -154,7 +160,7 @@ class Survey:
         if graph.clusters.max() < 2 * _SHARDS * islands:
             shards = np.arange(len(shards)) % (_SHARDS * islands)
         jobs = [(order, shards == island + islands * shard) for shard in range(_SHARDS)]
-        if not self._routes and not task.mission.cover:
+        if self._first and not task.mission.cover:
             everywhere, lesser = (
                 np.ones(len(shards), dtype=bool),
                 Order(2, order.width // 8 + 50, order.typical, 5),

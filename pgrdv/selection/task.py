@@ -114,7 +114,7 @@ class Task:
     def digest(self) -> str:
         """A hex digest of the bodies, their values and the hops allowed."""
         digest = hashlib.sha256(self.catalog.fingerprint.encode())
-        for array in (self.values, self.hops and self.hops.keys):
+        for array in (self.values, None if self.hops is None else self.hops.keys):
             digest.update(b"" if array is None else array.tobytes())
         return digest.hexdigest()
 
@@ -215,7 +215,7 @@ def _values(catalog: Catalog, column: str) -> F1:
 def _most_valuable(
     catalog: Catalog, values: F1, mission: Mission, required: list[str], needed: int
 ) -> tuple[Catalog, list[str]]:
-    """With no limit on delta-v the values alone decide: the best are required, and only ties leave a choice."""
+    """With no budget the values alone decide: the best are required, and only ties leave a choice."""
     worth = np.where(np.isin(catalog.ids, [*required, mission.start or ""]), np.inf, values)
     least = np.sort(worth)[-needed]
     certain = worth >= least if (worth >= least).sum() == needed else worth > least

@@ -11,7 +11,7 @@ from pgrdv.timing.programme import Programme
 def powered_legs(
     programme: Programme, arcs: np.ndarray, tofs: ArrayLike, targets: ArrayLike, spent: ArrayLike, vinf: float
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The real delta-v and the load of each of `arcs`, as `legs` gives them with STATES, after `spent` m/s."""
+    """The real delta-v and the load of `arcs`, from `legs` with STATES, after `spent` m/s."""
     shape, exhaust = arcs.shape[1:], programme.mission.exhaust_speed
 
     def each(values: ArrayLike) -> np.ndarray:

@@ -56,4 +56,4 @@ def _flat(values: ArrayLike, shape: tuple[int, ...], dtype: type) -> np.ndarray:
     array: np.ndarray = np.asarray(values, dtype=dtype)
     if array.size != 1 and array.shape != shape:
         array = np.broadcast_to(array, shape)
-    return np.require(array, requirements="CW").reshape(-1)
+    return np.require(array, requirements=["C", "W"]).reshape(-1)

@@ -32,12 +32,12 @@ class Timings:
     def joined(cls, parts: "list[Timings]") -> "Timings":
         return cls(*map(np.concatenate, zip(*(vars(part).values() for part in parts), strict=True)))
 
-    def take(self, places: np.ndarray) -> "Timings":
+    def take(self, places: np.ndarray | slice) -> "Timings":
         return Timings(*(array[places] for array in vars(self).values()))
 
 
 class Programme:
-    """Least delta-v over the epochs. An engine needs exact arcs, so with one the model is always Lambert's."""
+    """Least delta-v over the epochs. An engine needs exact arcs, so it overrules `model`."""
 
     def __init__(self, orbits: F2, mission: Mission, model: str = "lambert") -> None:
         self.orbits, self.mission = orbits, mission
@@ -54,7 +54,7 @@ class Programme:
         )
 
     def unfinished(self, legs: int, price: float) -> "Programme":
-        """The programme of a tour that has `legs` still to come, and pays `price` for each day that it uses."""
+        """The programme of a tour that has `legs` still to come, and pays `price` a day."""
         part = copy(self)
         part.latest, part.rules = self.latest - legs * self.shortest, self.rules.copy()
         part.rules[[LATEST, FINAL, PRICE]] = part.latest, 0.0, price

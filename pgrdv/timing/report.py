@@ -26,8 +26,8 @@ def build_tour(catalog: Catalog, programme: Programme, sequence: I1, epochs: F1)
     if arcs[0].max() >= SINGULAR:
         k = int(arcs[0].argmax())
         raise NoTourError(
-            f"The arc from {bodies.ids[k]} to {bodies.ids[k + 1]} spans exactly 180 degrees, so it has no plane. "
-            "Widen --tof or --window a little."
+            f"The arc from {bodies.ids[k]} to {bodies.ids[k + 1]} spans exactly 180 degrees, so it has "
+            "no plane. Widen --tof or --window a little."
         )
 
     impulses = _impulses(programme, arcs, departures, arrivals)

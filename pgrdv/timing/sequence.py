@@ -32,7 +32,8 @@ def fixed_sequence(catalog: Catalog, ids: Any, mission: Mission) -> tuple[Catalo
     order = bodies.ids.tolist()
     if mission.start not in (None, order[0]):
         raise MissionError(
-            f"--sequence begins with {order[0]!r}, but --start is {mission.start!r}. Put it first, or drop --start."
+            f"--sequence begins with {order[0]!r}, but --start is {mission.start!r}. "
+            "Put it first, or drop --start."
         )
     if missed := [body for body in mission.must_visit if body not in order]:
         raise MissionError(f"--must-visit has {missed[0]!r}, but --sequence does not. Add it, or drop it.")
