@@ -8,7 +8,6 @@ from pgrdv.kernels.legs import IMPULSES
 from pgrdv.mission import DEFAULT_TARGETS
 from pgrdv.selection.flyby import FlybyBeam
 from pgrdv.selection.graph import COMPLETE, ClusterGraph, priced_hops, rendezvous_graph
-from pgrdv.selection.hops import Hops
 from pgrdv.selection.order import Order
 from pgrdv.selection.sky import Sky, Terms
 from pgrdv.selection.task import Task
@@ -37,7 +36,7 @@ def whole_graph(task: Task, workers: Workers) -> ClusterGraph:
         dv = np.min([_cheapest(task, anchor, epoch, tof) for epoch in epochs], axis=0)
         partners = np.setdiff1d(np.argsort(dv)[:1000], anchor)
         records.append(priced_hops(size, np.full(len(partners), anchor), partners, dv[partners]))
-    return ClusterGraph.of(rows, np.concatenate(records), graph.screen)
+    return ClusterGraph.of(rows, records, graph.screen, workers)
 
 
 def _cheapest(task: Task, origin: int, epoch: float, tof: float) -> np.ndarray:
@@ -69,23 +68,21 @@ def _flyby_graph(task: Task, n: int, workers: Workers) -> ClusterGraph:
         return priced_hops(size, origins, found.rows, np.linalg.norm(arcs[1:4], axis=0))
 
     records = workers.spans(own_passes, size, 1024)
-    alone = ClusterGraph.of(rows, np.concatenate(records), task.model)
+    alone = ClusterGraph.of(rows, records, task.model, workers)
     typical = min(float(np.quantile(alone.dv, 0.02)), task.mission.budget / (n - 1))
     beam = FlybyBeam(sky, Order(n, 40_000 // n, typical, required=task.required[: n - 1]), workers)
     beam.grow(beam.starts(rows, rng))
     records += [priced_hops(size, origins, targets, dv) for origins, targets, dv in beam.hops]
-    return ClusterGraph.of(rows, np.concatenate(records), task.model)
+    return ClusterGraph.of(rows, records, task.model, workers)
 
 
 def to_networkx(task: Task, graph: ClusterGraph) -> Any:
     """Nodes are IDs, with their `name` and `cluster`. Edges have the `dv` of their cheaper direction."""
     import networkx
 
-    hops: Hops = graph.hops
-    low, high = np.sort([hops.origins, hops.targets], axis=0)
-    once = ClusterGraph.of(
-        graph.rows, priced_hops(hops.size, low, high, graph.dv, both_ways=False), graph.screen
-    )
+    low, high = np.sort([graph.hops.origins, graph.hops.targets], axis=0)
+    records = priced_hops(len(graph.rows), low, high, graph.dv, both_ways=False)
+    once = ClusterGraph.of(graph.rows, [records], graph.screen, Workers())
     ids = task.catalog.ids.astype(object)
     result = networkx.Graph(screen=graph.screen, kind=task.mission.kind)
     labels = zip(ids, task.catalog.names.tolist(), graph.clusters.tolist(), strict=True)

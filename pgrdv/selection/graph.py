@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 from scipy.sparse import coo_array
@@ -34,12 +35,17 @@ class ClusterGraph:
     screen: str
 
     @classmethod
-    def of(cls, rows: I1, records: I1, screen: str) -> "ClusterGraph":
-        """From `priced_hops` in any order, keeping the lowest price of each."""
-        records = np.sort(records)
-        records = records[np.diff(records >> _COST_BITS, prepend=-1) > 0]
-        dv = 16 * records.astype(np.uint16).view(np.float16).astype(float)
-        return cls(rows, Hops(len(rows), records >> _COST_BITS), dv, screen)
+    def of(cls, rows: I1, parts: list[I1], screen: str, workers: Workers) -> "ClusterGraph":
+        """From arrays that `priced_hops` gave, keeping the lowest price of each hop."""
+        size = len(rows)
+        bounds = np.linspace(0, size, 9 if size > 2000 else 2).astype(np.int64) * size << _COST_BITS
+
+        def merge(span: tuple[int, int]) -> tuple[I1, F1]:
+            records = _cheapest(np.concatenate([part[slice(*part.searchsorted(span))] for part in parts]))
+            return records >> _COST_BITS, 16 * records.astype(np.uint16).view(np.float16).astype(float)
+
+        keys, dv = map(np.concatenate, zip(*workers.map(merge, pairwise(bounds)), strict=True))
+        return cls(rows, Hops(size, keys), dv, screen)
 
     @cached_property
     def cheapest(self) -> I1:
@@ -65,10 +71,15 @@ class ClusterGraph:
 
 
 def priced_hops(size: int, origins: I1, targets: I1, dv: F1, both_ways: bool = True) -> I1:
-    """Each hop with its price in the low bits, so that one plain sort finds the cheapest of each."""
+    """Each hop once and in order, with its price in the low bits so that a plain sort finds the lowest."""
     price = np.minimum(dv / 16, 6e4).astype(np.float16).view(np.uint16).astype(np.int64)
     ends = ((origins, targets), (targets, origins))[: 1 + both_ways]
-    return np.concatenate([(one * size + other) << _COST_BITS | price for one, other in ends])
+    return _cheapest(np.concatenate([(one * size + other) << _COST_BITS | price for one, other in ends]))
+
+
+def _cheapest(records: I1) -> I1:
+    records.sort()
+    return records[np.diff(records >> _COST_BITS, prepend=-1) > 0]
 
 
 def rendezvous_graph(task: Task, rows: I1, n: int, degree: float, workers: Workers) -> ClusterGraph:
@@ -126,8 +137,6 @@ def rendezvous_graph(task: Task, rows: I1, n: int, degree: float, workers: Worke
         pieces = workers.alone().spans(some, size, 8192)
         origins, targets, dv, place = (np.concatenate(column) for column in zip(*pieces, strict=True))
         kept = (place < 3) | (dv <= np.quantile(dv, 2 / 3))
-        records = priced_hops(size, origins[kept], targets[kept], dv[kept])
-        records.sort()
-        return records[np.diff(records >> _COST_BITS, prepend=-1) > 0]
+        return priced_hops(size, origins[kept], targets[kept], dv[kept])
 
-    return ClusterGraph.of(rows, np.concatenate(workers.map(at, middles)), "linear" if trusted else "lambert")
+    return ClusterGraph.of(rows, workers.map(at, middles), "linear" if trusted else "lambert", workers)

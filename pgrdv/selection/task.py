@@ -163,12 +163,12 @@ class Task:
         return math.fsum(self.values[list(rows)].tolist())
 
     def rank(self, *routes: Route) -> Rank:
-        over = sum(self.overstep(route.cost, route.excess) for route in routes)
-        return (
-            over,
-            -math.fsum(self.gain(route.rows) for route in routes),
-            sum(route.cost for route in routes),
-        )
+        """Of one tour, or of a whole plan."""
+        ranks = [(self.overstep(r.cost, r.excess), -self.gain(r.rows), r.cost) for r in routes]
+        if len(ranks) == 1:
+            return ranks[0]
+        over, loss, cost = (math.fsum(rank[part] for rank in ranks) for part in range(3))
+        return over, loss, cost
 
     def claims(self, route: Route) -> frozenset[int]:
         """The bodies that no other tour may have."""

@@ -57,10 +57,8 @@ def test_bare_search_states_its_defaults_and_calls_the_belt_synthetic(command, m
 
     monkeypatch.setattr("pgrdv.api.search", search)
     done = command("search")
-    assert (
-        asked.items()
-        >= {"bodies": 60_000, "window": (62000, 64200), "tof": (80, 400), "time_limit": 10}.items()
-    )
+    assert asked.items() >= {"bodies": 60_000, "window": (62000, 64200), "tof": (80, 400)}.items()
+    assert 0 < asked["time_limit"] <= 10  # less what starting up took
     for default in ("synthetic", "62000 to 64200", "9 targets", "1 spacecraft", "time limit 10 s", "seed 0"):
         assert default in done.said
     command("search --targets 31 --effort 2 --profile mine")
