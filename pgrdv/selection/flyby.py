@@ -41,8 +41,12 @@ class FlybyBeam:
         self.task = task = sky.task
         self._prizes = order.prizes_of(np.arange(len(task.catalog)))
         self._required = np.isin(np.arange(len(task.catalog)), order.required)
-        # Required bodies have a sky of their own, so that they are offered however dear they are.
-        self._skies = [sky, Sky(task, order.required, workers, sky.step)] if len(order.required) else [sky]
+        # Required bodies have a sky of their own, so that they are offered however dear they are. So do the
+        # few with the largest prizes, for which the whole sky would otherwise have to be scanned.
+        usual = np.quantile(np.maximum(self._prizes[sky.rows], 0.0), 0.97)
+        few = (order.required, sky.rows[self._prizes[sky.rows] > usual])
+        self._skies = [(sky, np.minimum(self._prizes, usual))]
+        self._skies += [(Sky(task, rows, workers, sky.step), self._prizes) for rows in few if len(rows)]
         self.hops: list[tuple[I1, I1, F1]] = []
 
     def starts(self, rows: I1, rng: np.random.Generator) -> Timings:
@@ -140,7 +144,9 @@ class FlybyBeam:
             arrive, free = legs(programme.code, orbits, before, last, then, now - then, IMPULSES)[4:], 0.0
         coasts, match = coast_orbits(task, last, now, -arrive), mission.final_rendezvous and not left
         terms = Terms(programme.latest, price, free, match)
-        found = [sky.passes(level.sequences, now, coasts, count, self._prizes, terms) for sky in self._skies]
+        found = [
+            sky.passes(level.sequences, now, coasts, count, prizes, terms) for sky, prizes in self._skies
+        ]
         parents, rows, epochs = Passes(*map(np.concatenate, zip(*found, strict=True)))
 
         arcs = legs(programme.code, orbits, last[parents], rows, now[parents], epochs - now[parents], SLOPES)
