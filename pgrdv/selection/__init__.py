@@ -8,9 +8,7 @@
     searcher.known                                       all its state: to_dict, Knowledge.from_dict
     result_of(searcher.known, run)                       the Result
 
-A Route holds rows of `task.catalog`, and the epochs of `task.programme`. For islands, `search` calls
-`pagmo.islands.run_on_islands(searcher, islands or None, ipyparallel, seconds, rounds, stop, progress,
-after_round)` in place of `searcher.run`, and reads the outcome from `searcher.known`.
+A Route holds rows of `task.catalog`, and the epochs of `task.programme`.
 """
 
 from pgrdv.selection.export import whole_graph

@@ -83,7 +83,7 @@ class Survey:
         most = 10 * len(self.task.catalog) ** 2
         if self.task.programme.flyby:
             longest = max([len(route.rows) for route in self.known.draft], default=self.task.fewest)
-            return int(min(max(min(3000 * 2.5**self.level, 1e6) / max(longest, 9) / fleet, 100), most))
+            return int(min(max(min(3000 * 2.5**self.level, 5e5) / max(longest, 9) / fleet, 100), most))
         return int(min(1000 * 2**self.level, 4e4, 4e5 / self.task.fewest, 3 * most) / fleet)
 
     def _climb(self, order: Order, best: Route | None) -> Route | None:
