@@ -145,10 +145,10 @@ def history(subject: Subject, ax: Axes | None = None) -> Axes:
         twin.yaxis.set_major_locator(MaxNLocator("auto", integer=True))
     ax.set_xlim(left=0)
     ax.ticklabel_format(axis="y", style="plain", useOffset=False)
-    estimated = ", estimated" if result.mission.has_engine else ""
+    verified = ", verified" if result.mission.has_engine else ""
     ax.set(
         xlabel="Search time (s)",
-        ylabel=f"Total delta-v (m/s{estimated})",
+        ylabel=f"Total delta-v (m/s{verified})",
         title="Best found so far" + " (synthetic)" * is_synthetic(result),
     )
     ax.grid(color="0.92")

@@ -36,9 +36,9 @@ def improved(task: Task, plan: list[Route], routes: Iterable[Route]) -> list[Rou
                 plan, ranks, owners = [route], [rank], dict.fromkeys(claims, 0)
             continue
         rivals = {owners[row] for row in claims if row in owners}
-        for slot in (
-            sorted(rivals or range(len(plan)), key=ranks.__getitem__, reverse=True) if len(rivals) < 2 else ()
-        ):
+        if len(rivals) > 1:
+            continue
+        for slot in sorted(rivals or range(len(plan)), key=ranks.__getitem__, reverse=True):
             if rank < ranks[slot] and task.claims(plan[slot]) & required <= claims:
                 owners = {row: s for row, s in owners.items() if s != slot} | dict.fromkeys(claims, slot)
                 plan[slot], ranks[slot] = route, rank

@@ -50,8 +50,10 @@ class Task:
 
     catalog: the bodies that may be visited. Every row number in this package is a row of it.
     mission: with IDs for names, the default `targets` filled in, and with `cover` the set as `must_visit`.
-    start: the row of the first body, or -1.     required: the rows that some tour must visit besides.
-    values: what each body gains, if that decides the choice.     hops: the user's edges, or None for any.
+    start: the row of the first body, or -1.
+    required: the rows that some tour must visit besides.
+    values: what each body gains, if that decides the choice.
+    hops: the user's edges, or None for any.
     fewest, most: the bounds on the bodies in one tour.
     """
 
@@ -68,12 +70,17 @@ class Task:
         if mission.targets is None and not mission.cover and math.isinf(mission.budget):
             mission = mission.replace(targets=DEFAULT_TARGETS)
         catalog = _usable(catalog, mission, graph, where)
-        if mission.cover:
-            mission = mission.replace(must_visit=catalog.ids.tolist())
-        self.mission, self._budget = mission, min(mission.budget, 0.1 * SINGULAR)
         self.most = min(mission.targets or MAX_TARGETS, mission.most_targets)
         self.fewest = self.most if mission.targets and not mission.cover else 2
         shared, fleet = mission.start is not None, mission.spacecraft
+        if mission.cover:
+            if len(catalog) > fleet * (self.most - shared) + shared:
+                raise MissionError(
+                    f"--cover has {len(catalog):,} bodies to visit, too many for {counted(fleet, 'tour')} of "
+                    f"at most {self.most}. Add --spacecraft, or name the set with --where or --must-visit."
+                )
+            mission = mission.replace(must_visit=catalog.ids.tolist())
+        self.mission, self._budget = mission, min(mission.budget, 0.1 * SINGULAR)
         if len(catalog) < (needed := fleet * (self.fewest - shared) + shared):
             raise MissionError(
                 f"{counted(fleet, 'tour')} of {self.fewest} targets need {needed:,} bodies, but only "
@@ -84,12 +91,8 @@ class Task:
 
         required = [body for body in mission.must_visit if body != mission.start]
         self.values = None if mission.value is None else _values(catalog, mission.value)
-        if (
-            self.values is not None
-            and math.isinf(mission.budget)
-            and not mission.has_engine
-            and graph is None
-        ):
+        unlimited = math.isinf(mission.budget) and not mission.has_engine and graph is None
+        if self.values is not None and unlimited:
             catalog, required = _most_valuable(catalog, self.values, mission, required, needed)
             self.values = None
         self.catalog = catalog
@@ -140,11 +143,9 @@ class Task:
         fine = (np.diff(np.sort(sequences, axis=1)) != 0).all(axis=1)
         if self.start >= 0:
             fine &= sequences[:, 0] == self.start
-        return (
-            fine
-            if self.hops is None
-            else fine & self.hops.has(sequences[:, :-1], sequences[:, 1:]).all(axis=1)
-        )
+        if self.hops is not None:
+            fine &= self.hops.has(sequences[:, :-1], sequences[:, 1:]).all(axis=1)
+        return fine
 
     def overstep(self, cost: Any, excess: Any) -> Any:
         """How far tours are past the budget and the engine's thrust, in m/s."""
@@ -180,10 +181,10 @@ def _usable(catalog: Catalog, mission: Mission, graph: Any, where: str | None) -
     named = [*mission.must_visit, *([] if mission.start is None else [mission.start])]
     catalog = catalog.including(named) if named else catalog
     keep = np.ones(len(catalog), dtype=bool)
-    if mission.cover and mission.must_visit:
-        keep[:] = False
-    elif where is not None:
+    if where is not None:
         keep = np.isin(catalog.ids, catalog.where(where).ids)
+    elif mission.cover and mission.must_visit:
+        keep[:] = False
     if named:
         keep[catalog.rows(named)] = True
     if graph is not None:

@@ -89,6 +89,14 @@ def test_the_rules_of_a_real_mission_combine_with_a_fleet(belt, kind):
     assert belt[sorted(set(visited) - {"10", "20", "30"})].e.max() < 0.2
 
 
+@pytest.mark.parametrize("where", [None, "worth > 8"])
+def test_a_cover_takes_in_the_bodies_that_are_named_or_pass_the_filter(where):
+    catalog, named = swarm(20, 0), ["1", "2", "3", "4"]
+    tours = searched(catalog, cover=True, spacecraft=2, must_visit=named, where=where).tours
+    expected = {*named, *(catalog.where(where) if where else ())}
+    assert sorted(body for tour in tours for body in tour.ids) == sorted(expected)
+
+
 def test_on_the_linear_model_the_budget_still_holds_for_exact_arcs(belt):
     assert searched(belt, dv_max=7000, model="linear").total_dv <= 7000
 
@@ -143,6 +151,7 @@ def test_a_search_that_finds_nothing_says_which_limit_to_relax(rules, words):
     [
         ({"targets": 11}, "only 10 can be used"),
         ({"targets": 4, "spacecraft": 3}, "need 12 bodies"),
+        ({"cover": True, "targets": 4, "spacecraft": 2}, "--cover has 10 bodies"),
         ({"start": "nobody"}, "nobody"),
         ({"exclude": ["nobody"]}, "nobody"),
         ({"value": "wroth"}, "worth"),
