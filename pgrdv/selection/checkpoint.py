@@ -6,8 +6,9 @@ import os
 import time
 import warnings
 
-from pgrdv.errors import FileError, InputError, PgrdvWarning
+from pgrdv.errors import FileError, PgrdvWarning
 from pgrdv.files import FilePath, check_writable, read_json, write_atomic
+from pgrdv.mission import Mission
 from pgrdv.selection.knowledge import Knowledge
 from pgrdv.selection.task import Task
 
@@ -43,13 +44,12 @@ class Checkpoint:
                 f"up to {FORMAT}. Upgrade pgrdv, or give --checkpoint another name."
             )
         try:
-            if differs := self._difference(content):
-                raise FileError(f"{self.path} is the checkpoint of {differs}. {_WAY_OUT}")
-            known = Knowledge.from_dict(self.task, content["search"])
-        except (KeyError, TypeError, ValueError, OverflowError) as error:
-            if isinstance(error, InputError) and str(self.path) in str(error):
-                raise
+            differs = self._difference(content)
+            known = None if differs else Knowledge.from_dict(self.task, content["search"])
+        except (KeyError, TypeError, ValueError, OverflowError):
             raise FileError(f"{self.path} is a damaged checkpoint. {_WAY_OUT}") from None
+        if known is None:
+            raise FileError(f"{self.path} is the checkpoint of {differs}. {_WAY_OUT}")
         log.warning("Resuming from %s, after %d rounds and %.0f s.", self.path, known.rounds, known.seconds)
         return known
 
@@ -74,7 +74,7 @@ class Checkpoint:
     def _difference(self, content: dict) -> str:
         ours = self._identity()
         # Through Mission, so that a field added by a later release compares by its default.
-        theirs = type(self.task.mission).from_dict(content["mission"]).to_dict()
+        theirs = Mission.from_dict(content["mission"]).to_dict()
         if keys := sorted(
             key for key in theirs | ours["mission"] if theirs.get(key) != ours["mission"].get(key)
         ):

@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 
 from pgrdv.kernels.legs import IMPULSES
-from pgrdv.mission import DEFAULT_TARGETS
 from pgrdv.selection.flyby import FlybyBeam
 from pgrdv.selection.graph import COMPLETE, ClusterGraph, priced_hops, rendezvous_graph
 from pgrdv.selection.order import Order
@@ -17,7 +16,7 @@ from pgrdv.workers import Workers
 
 def whole_graph(task: Task, workers: Workers) -> ClusterGraph:
     """The graph over every body of the task: its nodes are the task's rows."""
-    size, n = len(task.catalog), min(task.mission.targets or DEFAULT_TARGETS, task.most)
+    size, n = len(task.catalog), task.usual_length
     rows = np.arange(size)
     if task.hops is not None or size <= COMPLETE:
         return rendezvous_graph(task, rows, n, 0, workers)

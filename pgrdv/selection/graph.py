@@ -48,18 +48,14 @@ class ClusterGraph:
         return cls(rows, Hops(size, keys), dv, screen)
 
     @cached_property
-    def cheapest(self) -> I1:
-        """The order of the hops by origin, and then by price."""
-        return np.argsort(self.hops.origins + self.dv / (1 + self.dv.max(initial=0)), kind="stable")
-
-    @cached_property
     def clusters(self) -> I1:
         """Each node's cluster, numbered from the tightest. A node joins its most crowded near partner."""
         size, starts = len(self.rows), self.hops.starts
         if not len(self.dv):
             return np.arange(size)
         places = starts[:-1, None] + np.arange(6)
-        real, nearest = places < starts[1:, None], self.cheapest.take(places, mode="clip")
+        by_origin_and_price = np.argsort(self.hops.origins + self.dv / (1 + self.dv.max()), kind="stable")
+        real, nearest = places < starts[1:, None], by_origin_and_price.take(places, mode="clip")
         spread = np.where(real, self.dv[nearest], 2 * self.dv.max()).mean(axis=1)
         nodes = np.arange(size)
         partners = np.column_stack([nodes, np.where(real, self.hops.targets[nearest], nodes[:, None])])
@@ -98,8 +94,7 @@ def rendezvous_graph(task: Task, rows: I1, n: int, degree: float, workers: Worke
         return legs(model, orbits, rows[origins], rows[targets], middle - tof / 2, tof)[0]
 
     if task.hops is not None or size <= COMPLETE:
-        every = np.arange(size)
-        hops = task.hops.among(rows) if task.hops else Hops.between(size, every[:, None], every)
+        hops = task.hops_among(rows)
         origins, targets = hops.origins, hops.targets.astype(np.int64)
         parts = workers.spans(
             lambda part: price(task.programme.code, origins[part], targets[part], middles[:, None]).min(

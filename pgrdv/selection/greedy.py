@@ -37,13 +37,12 @@ def _tour(task: Task, n: int, free: I1, due: I1, quota: int) -> list[int]:
     arrive = np.zeros((3, 1))
     for k in range(n - 1):
         owed = quota - np.isin(rows, due).sum()
-        choices = (
-            due
-            if owed >= n - len(rows)
-            else np.concatenate([due, free])
-            if owed > 0 or not len(free)
-            else free
-        )
+        if owed >= n - len(rows):
+            choices = due
+        elif owed > 0 or not len(free):
+            choices = np.concatenate([due, free])
+        else:
+            choices = free
         choices = choices[~np.isin(choices, rows)]
         if task.hops is not None:
             choices = choices[task.hops.has(rows[-1], choices)]

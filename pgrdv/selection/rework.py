@@ -7,7 +7,6 @@ import numpy as np
 from pgrdv.kernels.jit import F1, I1
 from pgrdv.selection.beam import Beam
 from pgrdv.selection.flyby import FlybyBeam, passed_on_the_way
-from pgrdv.selection.hops import Hops
 from pgrdv.selection.jobs import Job
 from pgrdv.selection.moves import edited, exchanged
 from pgrdv.selection.network import Grid, Network
@@ -60,8 +59,7 @@ def _rebuilt(task: Task, job: Job, neighbours: I1, workers: Workers) -> list[Rou
     """Solve the whole problem again among a few hundred bodies, with every pair and a new grid."""
     parent, order, rng, _ = job
     rows = np.unique(np.concatenate([neighbours, parent.rows, order.required]))
-    every = np.arange(len(rows))
-    hops = task.hops.among(rows) if task.hops else Hops.between(len(rows), every[:, None], every)
+    hops = task.hops_among(rows)
     grid = Grid.of(task, order.n, rng.uniform(5, 11) + 5 * task.mission.has_engine, rng.random())
     network = Network(task, rows, hops, order.n, grid, 3e5, dearest_leg(task, order, len(rows)), workers)
     return Beam(network, order, workers).grow(workers)

@@ -21,7 +21,6 @@ from pgrdv.kernels.legs import many_legs, many_states
 from pgrdv.kernels.passes import find_passes
 from pgrdv.kernels.sqp import sqp
 from pgrdv.kernels.thrust import estimate_legs
-from pgrdv.mission import DEFAULT_TARGETS
 from pgrdv.selection.fleet import improved, is_plan, packed
 from pgrdv.selection.greedy import first_plan
 from pgrdv.selection.jobs import choose_jobs
@@ -68,13 +67,14 @@ class Searcher:
         self._compile()
         self._origin = began - known.seconds
         self._deadline = began + (math.inf if seconds is None else seconds)
-        last, told = known.rounds + (math.inf if rounds is None else rounds), -math.inf
+        last = known.rounds + (math.inf if rounds is None else rounds)
+        told, improvements = -math.inf, 0
 
         def expired() -> bool:
-            nonlocal told
+            nonlocal told, improvements
             now = clock()
-            if progress and now > told + 0.2:
-                told = now
+            if progress and (now > told + 0.2 or len(known.history) > improvements):
+                told, improvements = now, len(known.history)
                 dv, visits = known.history[-1][1:] if known.history else (None, 0)
                 progress(now - began, dv, visits, self._stage)
             late = (
@@ -125,9 +125,7 @@ class Searcher:
         task, known = self.task, self.known
         rng = np.random.default_rng([self.seed, self.share[0], known.rounds])
         if self._promising is None:
-            self._promising = by_promise(
-                task, min(task.mission.targets or DEFAULT_TARGETS, task.most), workers
-            )
+            self._promising = by_promise(task, task.usual_length, workers)
         if not known.rounds and not known.draft:
             self._consider(plan := first_plan(task, self._promising))
             self._learn(plan, workers, pack=False)

@@ -138,6 +138,16 @@ class Task:
         """Whether the number of targets is for the search to raise."""
         return self.mission.targets is None and not self.mission.cover
 
+    @property
+    def usual_length(self) -> int:
+        """The length of tour by which bodies are compared, before any tour is known."""
+        return min(self.mission.targets or DEFAULT_TARGETS, self.most)
+
+    def hops_among(self, rows: I1) -> Hops:
+        """Every hop that is allowed between these rows, which are renumbered in the order given."""
+        every = np.arange(len(rows))
+        return Hops.between(len(rows), every[:, None], every) if self.hops is None else self.hops.among(rows)
+
     def allows(self, sequences: I2) -> NDArray[np.bool_]:
         """Which sequences keep to the start and the graph, and repeat no body."""
         fine = (np.diff(np.sort(sequences, axis=1)) != 0).all(axis=1)
