@@ -87,6 +87,14 @@ def clock() -> float:
     return (time.monotonic() if since is None else since) - _Compilation.seconds
 
 
+def _numba_type(hint: Any) -> Any:
+    """The type that an annotation stands for: a number, an array, or a NamedTuple of such."""
+    if hasattr(hint, "_fields"):
+        fields = get_type_hints(hint, include_extras=True).values()
+        return numba.types.BaseTuple.from_types([_numba_type(field) for field in fields], hint)
+    return _SCALARS.get(hint) or get_args(hint)[1]
+
+
 class Kernel:
     """A function that is compiled, or loaded from the cache, when first called."""
 
@@ -103,7 +111,7 @@ class Kernel:
         """numba's dispatcher, for callers to whom 100 ns matter."""
         hints = get_type_hints(self.function, include_extras=True)
         hints.pop("return")
-        signature = tuple(_SCALARS.get(hint) or get_args(hint)[1] for hint in hints.values())
+        signature = tuple(map(_numba_type, hints.values()))
         with _compiling():
             dispatcher = numba.njit(**self._options)(self.function)
             enable_cache(dispatcher, self.function)
