@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from pgrdv import datasets
     from pgrdv.api import cluster_graph, delta_v, search, solve, solve_many, verify
-    from pgrdv.catalog import Catalog, read_catalog
+    from pgrdv.catalog import Catalog
     from pgrdv.errors import (
         CatalogError,
         FileError,
@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     )
     from pgrdv.mission import Mission
     from pgrdv.pagmo import SQP, BeamSearch, SelectionProblem, SequenceProblem
+    from pgrdv.readers import read_catalog
     from pgrdv.tour import Burn, Result, Tour, Visit, load
 
 __version__ = "0.1.0"
@@ -54,7 +55,7 @@ __all__ = [
 ]
 
 # Lightest first: a name is loaded on first use, so that `pgrdv --help` never waits for numba.
-_HOMES = ("errors", "catalog", "mission", "tour", "api", "pagmo")
+_HOMES = ("errors", "catalog", "readers", "mission", "tour", "api", "pagmo")
 
 
 def __getattr__(name: str) -> Any:

@@ -1,7 +1,7 @@
-"""Catalogues of orbits, and the readers of their files."""
+"""Catalogues of orbits, and their filters. Files are the business of `pgrdv.readers`."""
 
 from pgrdv.catalog.bodies import BodyId, Catalog
+from pgrdv.catalog.centres import same_centre
 from pgrdv.catalog.elements import ELEMENTS
-from pgrdv.catalog.reading import read_catalog
 
-__all__ = ["ELEMENTS", "BodyId", "Catalog", "read_catalog"]
+__all__ = ["ELEMENTS", "BodyId", "Catalog", "same_centre"]

@@ -4,20 +4,25 @@ import difflib
 import hashlib
 import math
 import os
+import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
+from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, TextIO, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+import pgrdv
 from pgrdv.catalog.cells import numbers
-from pgrdv.catalog.elements import EARTH, ELEMENTS, faults, mean_motion, rotated
+from pgrdv.catalog.centres import centre_of, checked_mu, mistaken_unit, same_centre
+from pgrdv.catalog.columns import checked_column, checked_elements, joined, listed
+from pgrdv.catalog.elements import EARTH, ELEMENTS, mean_motion, rotated
 from pgrdv.catalog.export import CENTRAL_MU, HEADER, csv_pieces, html_table
 from pgrdv.catalog.filters import matches
 from pgrdv.catalog.lookup import Index, as_ids, fold
 from pgrdv.constants import MU_SUN
-from pgrdv.errors import CatalogError, UnknownBodyError
+from pgrdv.errors import CatalogError, PgrdvWarning, UnknownBodyError
 from pgrdv.files import write_atomic
 from pgrdv.text import counted
 
@@ -29,6 +34,8 @@ BodyIds: TypeAlias = BodyId | Iterable[Any]
 
 #: Columns that hold other names of a body.
 _ALIASES = ("full_name", "designation", "pdes")
+#: What a catalogue is made of. All else is built from these when it is first needed.
+_STATE = ("ids", "elements", "names", "columns", "mu", "_earth", "_radius", "_rules", "_read_as")
 
 
 class _Element:
@@ -45,13 +52,19 @@ class Catalog:
     """Bound orbits about one central body.
 
     `elements` has a row for each ID: epoch (MJD), a (AU), e, i, node, argp and M (degrees). Each is also an
-    attribute. `columns` holds anything else, as numbers or text. `mu` is in m^3/s^2.
+    attribute. `columns` holds anything else, as numbers or text. `mu` is in m^3/s^2, and the central body's
+    `radius` in m.
 
     `catalog[ids]` picks bodies by ID or name and `take` by row. Iterating gives the IDs. Methods return a new
     catalogue; do not edit the arrays of one in place, as tables that are built from them are kept.
     """
 
     epoch, a, e, i, node, argp, M = (_Element() for _ in ELEMENTS)
+
+    # A catalogue that was pickled before these existed has none of them.
+    _radius: float | None = None
+    _rules: tuple[tuple[str, Any], ...] = ()
+    _read_as: tuple[tuple[str, str], ...] = ()
 
     def __init__(
         self,
@@ -61,20 +74,46 @@ class Catalog:
         names: Iterable[str] | None = None,
         columns: Mapping[str, ArrayLike] | None = None,
         mu: float = MU_SUN,
+        radius: float | None = None,
+        rules: Mapping[str, Any] | None = None,
+        read_as: Mapping[str, str] | None = None,
     ) -> None:
         self.ids: NDArray[np.str_] = np.array(as_ids(ids), dtype=str, ndmin=1)
         size = len(self.ids)
         if self.ids.ndim != 1 or (self.ids == "").any():
             raise CatalogError("A catalogue needs a flat list of IDs, none of them empty.")
-        self.elements = _checked_elements(elements, self.ids)
+        self.elements = checked_elements(elements, self.ids)
         self.names: NDArray[np.str_] = (
-            np.full(size, "") if names is None else _checked_column("names", as_ids(names), size).astype(str)
+            np.full(size, "") if names is None else checked_column("names", as_ids(names), size).astype(str)
         )
-        self.columns = {str(k): _checked_column(str(k), v, size) for k, v in (columns or {}).items()}
+        self.columns = {str(k): checked_column(str(k), v, size) for k, v in (columns or {}).items()}
         if taken := [name for name in self.columns if name in HEADER]:
             raise CatalogError(f"A catalogue has its own {taken[0]!r}. Give that column another name.")
         self.mu = checked_mu(mu)
+        if advice := mistaken_unit(self.mu):
+            warnings.warn(advice, PgrdvWarning, stacklevel=2)
+        if radius is not None and not 0 < radius < math.inf:
+            raise CatalogError(f"radius is {radius!r}. Give the central body's, in metres.")
         self._earth = np.array([EARTH])
+        self._radius = None if radius is None else float(radius)
+        self._rules = tuple((rules or {}).items())
+        self._read_as = tuple((read_as or {}).items())
+
+    @property
+    def radius(self) -> float | None:
+        """The central body's in metres: as given, else that of the Sun, planet or Moon with this mu."""
+        centre = centre_of(self.mu)
+        return self._radius or (centre.radius if centre else None)
+
+    @property
+    def rules(self) -> Mapping[str, Any]:
+        """The fields of a Mission that the catalogue's own file states. Most files state none."""
+        return MappingProxyType(dict(self._rules))
+
+    @property
+    def read_as(self) -> Mapping[str, str]:
+        """How its file was understood, in words: the format, and what served as the ID and the epoch."""
+        return MappingProxyType(dict(self._read_as))
 
     @classmethod
     def from_arrays(
@@ -103,26 +142,34 @@ class Catalog:
     @staticmethod
     def from_frame(frame: Any, **options: Any) -> "Catalog":
         """From a data frame or a mapping of columns, with the headings and options of `read_catalog`."""
-        from pgrdv.catalog.reading import read_catalog
-
-        return read_catalog(frame, **options)
+        return pgrdv.read_catalog(frame, **options)
 
     @staticmethod
     def concat(*catalogs: "Catalog | Iterable[Catalog]") -> "Catalog":
-        """The bodies of several catalogues, in order. A column that one lacks is left empty there."""
+        """The bodies of several catalogues, in order. A column that one lacks is left empty there.
+
+        Where their values of mu differ in the last digits, that of the largest holds. So do the rules that
+        none of them contradicts.
+        """
         parts = [part for item in catalogs for part in ([item] if isinstance(item, Catalog) else item)]
         if not parts:
             raise CatalogError("There are no catalogues to join.")
         first = parts[0]
-        if any(part.mu != first.mu for part in parts):
+        if any(not same_centre(part.mu, first.mu) for part in parts):
             raise CatalogError("Catalogues about different central bodies (mu) cannot be joined.")
         if any(not np.array_equal(part._earth, first._earth) for part in parts):
             raise CatalogError("These catalogues are in different frames. Join them before aligned_to.")
-        return first._with(
+        columns = [(part.columns, len(part)) for part in parts]
+        stated = [rule for part in parts for rule in part._rules]
+        rules = {key: value for key, value in stated if all(v == value for k, v in stated if k == key)}
+        return max(parts, key=len)._with(
             ids=np.concatenate([part.ids for part in parts]),
             elements=np.concatenate([part.elements for part in parts]),
             names=np.concatenate([part.names for part in parts]),
-            columns={k: _joined(k, parts) for k in dict.fromkeys(k for p in parts for k in p.columns)},
+            columns={k: joined(k, columns) for k in dict.fromkeys(k for p in parts for k in p.columns)},
+            _radius=next((part._radius for part in parts if part._radius), None),
+            _rules=tuple(rules.items()),
+            _read_as=first._read_as if all(part._read_as == first._read_as for part in parts) else (),
         )
 
     def __len__(self) -> int:
@@ -188,7 +235,7 @@ class Catalog:
             numeric = [*(k for k, v in self.columns.items() if v.dtype.kind != "U"), *ELEMENTS]
             row = int(np.argmax(np.isnan(numbers(values)) & (values != ""))) if len(self) else None
             example = "" if row is None else f", such as {str(values[row])[:40]!r} for {str(self.ids[row])!r}"
-            raise CatalogError(f"Column {name!r} holds text{example}. Choose from: {_listed(numeric)}.")
+            raise CatalogError(f"Column {name!r} holds text{example}. Choose from: {listed(numeric)}.")
         return values.astype(float)
 
     def where(self, expression: str) -> "Catalog":
@@ -238,7 +285,7 @@ class Catalog:
 
     def __repr__(self) -> str:
         shown = ", ".join(map(repr, self.ids[:4].tolist())) + (", ..." if len(self) > 4 else "")
-        columns = f"; columns {_listed(self.columns)}" if self.columns else ""
+        columns = f"; columns {listed(self.columns)}" if self.columns else ""
         return f"<Catalog of {counted(len(self), 'body', 'bodies')}: [{shown}]{columns}>"
 
     def _repr_html_(self) -> str:
@@ -246,7 +293,7 @@ class Catalog:
 
     def __getstate__(self) -> dict[str, Any]:
         """The data without the tables built from it, which are larger and quick to build again."""
-        return {key: self.__dict__[key] for key in ("ids", "elements", "names", "columns", "mu", "_earth")}
+        return {key: getattr(self, key) for key in _STATE}
 
     def _with(self, **changes: Any) -> "Catalog":
         """A copy with parts that are known to be sound, so nothing is checked."""
@@ -288,66 +335,11 @@ class Catalog:
         # "Mass (kg)" answers to `mass`.
         alike = alike or [key for key in table if fold(key.replace("[", "(").split("(")[0]) == fold(name)]
         if len(alike) > 1:
-            raise CatalogError(
-                f"Column {name!r} could be any of {_listed(alike)}. Write one of them exactly."
-            )
+            raise CatalogError(f"Column {name!r} could be any of {listed(alike)}. Write one of them exactly.")
         if alike:
             return table[alike[0]]
         if fold(name) == "period":
             return derived["period"]()
         close = difflib.get_close_matches(name[:80], table, n=1)
         advice = f"Did you mean {close[0]!r}? " if close else ""
-        raise CatalogError(f"The catalogue has no column {name[:80]!r}. {advice}It has {_listed(table)}.")
-
-
-def checked_mu(mu: Any) -> float:
-    """A gravitational parameter that can be used."""
-    try:
-        if 0 < float(mu) < math.inf:
-            return float(mu)
-    except (TypeError, ValueError):
-        pass
-    raise CatalogError(f"--mu is {mu!r}. Give a positive number in m^3/s^2; the Sun's is {MU_SUN}.")
-
-
-def _checked_elements(elements: ArrayLike, ids: NDArray[np.str_]) -> NDArray[np.float64]:
-    need = f"{len(ids)} IDs need as many rows of 7 numbers ({', '.join(ELEMENTS)})"
-    try:
-        table = np.array(elements, dtype=float, order="C", ndmin=2)
-    except (TypeError, ValueError) as error:
-        raise CatalogError(f"{need}: {error}.") from None
-    table = table if table.size else table.reshape(0, len(ELEMENTS))
-    if table.shape != (len(ids), len(ELEMENTS)):
-        raise CatalogError(f"{need}, but the elements have shape {table.shape}.")
-    for reason, rows in faults(table).items():
-        values = ", ".join(f"{k} = {v:g}" for k, v in zip(ELEMENTS, table[rows[0]], strict=True))
-        others = f" and {len(rows) - 1:,} more" if len(rows) > 1 else ""
-        raise CatalogError(
-            f"Body {str(ids[rows[0]])!r}{others} cannot be used: {reason} ({values}). "
-            "Correct it or leave it out."
-        )
-    return table
-
-
-def _checked_column(name: str, values: ArrayLike, size: int) -> NDArray[Any]:
-    column = np.array(values, ndmin=1)
-    if column.shape != (size,):
-        raise CatalogError(
-            f"{name!r} has shape {column.shape}. Give one value for each of the {size} bodies."
-        )
-    if column.dtype.kind in "biufU":
-        return column
-    cells = column.tolist()
-    if all(cell is None or isinstance(cell, int | float) for cell in cells):
-        return np.array(cells, dtype=float)
-    return np.array(["" if cell is None else cell for cell in cells], dtype=object).astype(str)
-
-
-def _joined(name: str, parts: list[Catalog]) -> NDArray[Any]:
-    text = any(part.columns[name].dtype.kind == "U" for part in parts if name in part.columns)
-    pieces = [part.columns.get(name, np.full(len(part), "" if text else np.nan)) for part in parts]
-    return np.concatenate([piece.astype(str) for piece in pieces] if text else pieces)
-
-
-def _listed(names: Iterable[str]) -> str:
-    return ", ".join(name if name.isidentifier() else repr(name) for name in names)
+        raise CatalogError(f"The catalogue has no column {name[:80]!r}. {advice}It has {listed(table)}.")

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from pgrdv import datasets
-from pgrdv.catalog import ELEMENTS, Catalog, read_catalog
+from pgrdv.catalog import ELEMENTS, Catalog
 from pgrdv.cli import console
 from pgrdv.cli.options import READER
 from pgrdv.cli.outputs import check_outputs, is_standard_output
@@ -15,6 +15,7 @@ from pgrdv.constants import MU_SUN
 from pgrdv.epochs import to_date
 from pgrdv.errors import PgrdvWarning
 from pgrdv.mission import flag_of
+from pgrdv.readers import read_catalog
 from pgrdv.text import counted
 from pgrdv.tour.tables import Table, wrapped
 

@@ -8,13 +8,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pgrdv.catalog.cells import TEXT, is_text, numbers
-from pgrdv.catalog.dates import calendar_dates
 from pgrdv.catalog.elements import LARGEST_MJD, mean_motion, semi_major_axis
-from pgrdv.catalog.headings import KINDS, UNITS, Heading, unit_named
-from pgrdv.catalog.options import Options
-from pgrdv.catalog.table import Table
 from pgrdv.constants import MU_SUN
 from pgrdv.errors import CatalogError
+from pgrdv.readers.dates import calendar_dates
+from pgrdv.readers.headings import KINDS, UNITS, Heading, unit_named
+from pgrdv.readers.options import Options
+from pgrdv.readers.table import Table
 
 Floats = NDArray[np.float64]
 
@@ -28,6 +28,8 @@ _NEEDS = {
     "mean anomaly (M)": ("M", "tp", "L", "nu"),
 }
 _SUN_RADIUS_AU = 0.00465
+#: In degrees, how far pi may be rounded up, as in an inclination of 3.141593 radians.
+_ROUNDING_OF_PI = 1e-4
 _FARTHEST_AU = 5000
 _MJD_OF_1900 = 15020
 #: A spreadsheet's day numbers for the years 2000 to 2036, which as MJDs are 1958 to 1995.
@@ -48,6 +50,7 @@ class Quantities:
         self._check_roles()
         with np.errstate(all="ignore"):
             e, i, node = self._read("e"), self._read("i"), self._read("node")
+            i = np.where((i > 180) & (i < 180 + _ROUNDING_OF_PI), 180.0, i)
             a = self._read("a")
             if self._lacks(a, "q"):
                 a = _gaps_filled(a, self._read("q", "a") / (1 - e))

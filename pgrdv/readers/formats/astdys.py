@@ -4,13 +4,13 @@ import re
 from dataclasses import replace
 
 from pgrdv.catalog.cells import texts
-from pgrdv.catalog.designations import spaced
-from pgrdv.catalog.formats.layout import Layout, split_words
-from pgrdv.catalog.headings import parse_heading
-from pgrdv.catalog.options import Options
-from pgrdv.catalog.source import Document
-from pgrdv.catalog.table import Table, note_fixed_columns
 from pgrdv.errors import CatalogError
+from pgrdv.readers.designations import spaced
+from pgrdv.readers.headings import parse_heading
+from pgrdv.readers.layout import Layout, split_words
+from pgrdv.readers.options import Options
+from pgrdv.readers.source import Document
+from pgrdv.readers.table import Table, note_fixed_columns
 
 _COLUMNS = ("id", "epoch (MJD)", "a (AU)", "e", "i (deg)", "node (deg)", "argp (deg)", "M (deg)", "H", "G")
 _SETTING = re.compile(r"\s*(\w+)\s*=\s*([^!]*)")

@@ -7,12 +7,12 @@ from dataclasses import replace
 import numpy as np
 
 from pgrdv.catalog.cells import TEXT, texts
-from pgrdv.catalog.formats.layout import DELIMITERS, Layout, split_at_gaps, split_words
-from pgrdv.catalog.headings import KINDS, ORBIT_ROLES, UNITS, Heading, parse_heading, unit_named
-from pgrdv.catalog.options import Options
-from pgrdv.catalog.source import Document
-from pgrdv.catalog.table import Table, check_names, renamed
 from pgrdv.errors import CatalogError
+from pgrdv.readers.headings import KINDS, ORBIT_ROLES, UNITS, Heading, parse_heading, unit_named
+from pgrdv.readers.layout import DELIMITERS, Layout, split_at_gaps, split_words
+from pgrdv.readers.options import Options
+from pgrdv.readers.source import Document
+from pgrdv.readers.table import Table, check_names, renamed
 
 _NUMBER = re.compile(r"(?<![\w.:/-])[-+]?(?:\d++\.?\d*|\.\d+)(?:[eEdD][-+]?\d+)?(?![\w.:/-])")
 _HEADER_WORD = re.compile(r"""[(\[][^)\]]{0,100}[)\]]|"[^"]*"|[^\s(\[]+""")

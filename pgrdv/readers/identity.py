@@ -3,8 +3,8 @@
 import re
 
 from pgrdv.catalog.cells import is_blank, texts
-from pgrdv.catalog.designations import spaced, split_full_name, unpack
-from pgrdv.catalog.table import Table
+from pgrdv.readers.designations import spaced, split_full_name, unpack
+from pgrdv.readers.table import Table
 
 #: An "exact_id" is one that a format's own reader has put in its final form.
 _ROLES = ("exact_id", "id", "number", "designation", "full_name", "spkid", "name")

@@ -3,11 +3,11 @@
 import numpy as np
 
 from pgrdv.catalog.cells import TEXT, numbers
-from pgrdv.catalog.formats.layout import DELIMITERS, Layout
-from pgrdv.catalog.headings import parse_heading
-from pgrdv.catalog.options import Options
-from pgrdv.catalog.source import Document
-from pgrdv.catalog.table import Table
+from pgrdv.readers.headings import parse_heading
+from pgrdv.readers.layout import DELIMITERS, Layout
+from pgrdv.readers.options import Options
+from pgrdv.readers.source import Document
+from pgrdv.readers.table import Table
 
 _COLUMNS = ("id", "epoch (MJD)", "a", "e", "i", "node", "argp", "M", "mass")
 _ROWS_OF_THE_WHOLE = 80_000

@@ -6,11 +6,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TypeAlias
 
-from pgrdv.catalog.bodies import checked_mu
+from pgrdv.catalog.centres import checked_mu, mistaken_unit
 from pgrdv.catalog.elements import LARGEST_MJD
-from pgrdv.catalog.headings import UNITS, unit_named
 from pgrdv.epochs import JD_OF_MJD0, Epoch, to_mjd
 from pgrdv.errors import CatalogError
+from pgrdv.readers.headings import UNITS, unit_named
 
 Words: TypeAlias = str | Sequence[str]
 
@@ -50,6 +50,8 @@ def checked_options(
     if order not in (None, "dmy", "mdy"):
         raise CatalogError(f"--date-order is {date_order!r}. Give dmy (day first) or mdy (month first).")
     mu = None if mu is None else checked_mu(mu)
+    if mu is not None and (advice := mistaken_unit(mu)):
+        raise CatalogError(advice)
     names, renames = _columns(columns)
     return Options(mjd, names, renames, _units(units), order, _encoding(encoding), mu)
 

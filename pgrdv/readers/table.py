@@ -4,16 +4,17 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import islice
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from pgrdv.catalog.cells import TEXT, Cells, decimal_mark
 from pgrdv.catalog.export import HEADER
-from pgrdv.catalog.headings import Heading, parse_heading
-from pgrdv.catalog.options import Options
-from pgrdv.catalog.source import Document
 from pgrdv.errors import CatalogError
+from pgrdv.readers.headings import Heading, parse_heading
+from pgrdv.readers.options import Options
+from pgrdv.readers.source import Document
 
 _ROWS_AT_ONCE = 5000
 _SKIP = ("", "-", "_")
@@ -33,6 +34,8 @@ class Table:
     place: str = "line"
     skipped: dict[str, list[int]] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    mu: float | None = None
+    rules: dict[str, Any] = field(default_factory=dict)
 
     def having(self, role: str) -> list[int]:
         """The columns with this role, the likeliest first."""

@@ -7,18 +7,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pgrdv import limits
-from pgrdv.catalog.bodies import Catalog, checked_mu
+from pgrdv.catalog.bodies import Catalog
 from pgrdv.catalog.cells import numbers, numbers_if_all, texts
+from pgrdv.catalog.centres import checked_mu
 from pgrdv.catalog.elements import faults
 from pgrdv.catalog.export import CENTRAL_MU, HEADER
-from pgrdv.catalog.headings import Heading, settle
-from pgrdv.catalog.identity import identities
-from pgrdv.catalog.options import Options
-from pgrdv.catalog.quantities import Quantities
-from pgrdv.catalog.source import check_rows
-from pgrdv.catalog.table import Table
 from pgrdv.constants import MU_SUN
 from pgrdv.errors import CatalogError
+from pgrdv.readers.headings import Heading, settle
+from pgrdv.readers.identity import identities
+from pgrdv.readers.options import Options
+from pgrdv.readers.quantities import Quantities
+from pgrdv.readers.source import check_rows
+from pgrdv.readers.table import Table
 from pgrdv.text import counted
 
 _LINES_NAMED = 20
@@ -60,7 +61,9 @@ def assemble(table: Table, options: Options) -> Catalog:
     name_array = _text_array(names, table)
     # Let the cells go before the catalogue copies what it is given.
     del ids, names, quantities, table.columns[:]
-    return Catalog(id_array[kept], elements[kept], names=name_array[kept], columns=columns, mu=mu)
+    return Catalog(
+        id_array[kept], elements[kept], names=name_array[kept], columns=columns, mu=mu, rules=table.rules
+    )
 
 
 def _mu(table: Table, options: Options) -> float:
@@ -73,7 +76,7 @@ def _mu(table: Table, options: Options) -> float:
                     "Correct it or pass --mu."
                 )
             return checked_mu(stated[0])
-    return options.mu or MU_SUN
+    return options.mu or table.mu or MU_SUN
 
 
 def _others(table: Table, replaced: set[int]) -> dict[str, NDArray[Any]]:

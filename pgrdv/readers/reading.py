@@ -5,14 +5,14 @@ import warnings
 from collections.abc import Mapping
 from typing import Any
 
-from pgrdv.catalog.assembly import assemble
 from pgrdv.catalog.bodies import Catalog
-from pgrdv.catalog.formats import READERS, frames
-from pgrdv.catalog.options import Options, Words, checked_options
-from pgrdv.catalog.source import load
-from pgrdv.catalog.table import Table
 from pgrdv.epochs import Epoch
 from pgrdv.errors import PgrdvWarning
+from pgrdv.readers.assembly import assemble
+from pgrdv.readers.formats import READERS, frames
+from pgrdv.readers.options import Options, Words, checked_options
+from pgrdv.readers.source import load
+from pgrdv.readers.table import Table
 
 
 def read_catalog(

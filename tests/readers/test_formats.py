@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 
 import pgrdv
 from pgrdv import CatalogError, FileError, PgrdvWarning, limits
-from pgrdv.catalog import source
+from pgrdv.readers import source
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -4,11 +4,11 @@ import json
 import re
 from typing import Any
 
-from pgrdv.catalog.formats import frames
-from pgrdv.catalog.options import Options
-from pgrdv.catalog.source import Document
-from pgrdv.catalog.table import Table
 from pgrdv.errors import CatalogError
+from pgrdv.readers.formats import frames
+from pgrdv.readers.options import Options
+from pgrdv.readers.source import Document
+from pgrdv.readers.table import Table
 
 _START = re.compile(rb'\s*(?:(?:```|//).*\n)?\s*(?:\{\s*["}/]|\[\s*[\[{\]])')
 

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from pgrdv.catalog.cells import TEXT, Cells, texts
-from pgrdv.catalog.headings import parse_heading
-from pgrdv.catalog.options import Options
-from pgrdv.catalog.table import Table, check_names, renamed
 from pgrdv.errors import CatalogError
+from pgrdv.readers.headings import parse_heading
+from pgrdv.readers.options import Options
+from pgrdv.readers.table import Table, check_names, renamed
 from pgrdv.text import plain
 
 _LABEL = "<table>"

@@ -13,12 +13,12 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from pgrdv.catalog.cells import TEXT, numbers
-from pgrdv.catalog.dates import packed_date
-from pgrdv.catalog.designations import BASE62, unpack
-from pgrdv.catalog.headings import Heading, parse_heading
-from pgrdv.catalog.options import Options
-from pgrdv.catalog.source import Document
-from pgrdv.catalog.table import Table, note_fixed_columns
+from pgrdv.readers.dates import packed_date
+from pgrdv.readers.designations import BASE62, unpack
+from pgrdv.readers.headings import Heading, parse_heading
+from pgrdv.readers.options import Options
+from pgrdv.readers.source import Document
+from pgrdv.readers.table import Table, note_fixed_columns
 
 Grid: TypeAlias = NDArray[np.uint8]
 

@@ -8,10 +8,10 @@ from functools import cached_property
 
 import numpy as np
 
-from pgrdv.catalog.headings import ORBIT_ROLES, Heading
-from pgrdv.catalog.source import Document
-from pgrdv.catalog.table import Table, transposed
 from pgrdv.errors import CatalogError
+from pgrdv.readers.headings import ORBIT_ROLES, Heading
+from pgrdv.readers.source import Document
+from pgrdv.readers.table import Table, transposed
 
 DELIMITERS = (",", ";", "\t", "|")
 
@@ -65,11 +65,9 @@ class Layout:
     def is_row(self, line: str) -> bool:
         """False for an empty line, a rule or a comment."""
         start = line.lstrip()[:1]
-        if start.isalnum():
-            return True
         if start and start in self.comments:
             return _SHEET_ERROR.match(line.lstrip()) is not None
-        return _RULE.fullmatch(line) is None
+        return start.isalnum() or _RULE.fullmatch(line) is None
 
     def read(self, document: Document) -> Table:
         """Every row from `start` on. Lines that repeat those just above `start` are the header again."""
