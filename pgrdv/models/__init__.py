@@ -1,0 +1,30 @@
+"""What a hop costs and how it is really flown: a module for each leg model."""
+
+from typing import TypeAlias
+
+from pgrdv.catalog import Catalog
+from pgrdv.errors import InputError
+from pgrdv.mission import Mission
+from pgrdv.models.base import LegModel
+from pgrdv.models.lambert import LambertModel
+from pgrdv.models.linear import LinearModel
+from pgrdv.models.low_thrust import LowThrustModel
+from pgrdv.models.user import CostFunction, UserModel
+
+__all__ = ["LegModel", "ModelChoice", "model_of"]
+
+#: What `model=` takes: a name, the user's function, or a subclass of LegModel.
+ModelChoice: TypeAlias = str | CostFunction | type[LegModel]
+
+_NAMED: dict[str, type[LegModel]] = {"linear": LinearModel, "lambert": LambertModel}
+
+
+def model_of(catalog: Catalog, mission: Mission, choice: ModelChoice = "lambert") -> LegModel:
+    """The leg model for these bodies under this mission. An engine overrules a name."""
+    if isinstance(choice, type) and issubclass(choice, LegModel):
+        return choice(catalog, mission)
+    if callable(choice):
+        return UserModel(catalog, mission, choice)
+    if not isinstance(choice, str) or choice not in _NAMED:
+        raise InputError(f"--model is {choice!r}. Choose {' or '.join(_NAMED)}, or from Python a function.")
+    return (LowThrustModel if mission.has_engine else _NAMED[choice])(catalog, mission)
