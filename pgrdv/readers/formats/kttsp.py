@@ -1,5 +1,6 @@
 """Instances of SpOC 4, ESA's Keplerian travelling salesperson problem: lunar orbits, and the rules."""
 
+import math
 import re
 from typing import Any
 
@@ -29,11 +30,21 @@ def read(document: Document, options: Options) -> Table | None:
             rules = _rules(problem[1], f"Line {at + 1} of {document.label}")
             note_fixed_columns(document, options)
             table = Layout([parse_heading(name) for name in _COLUMNS], None, at + 1, "c#").read(document)
+            _fold_inclinations(table)
             table.headings += [Heading("id", "id", "exact_id"), parse_heading("epoch (MJD)")]
             table.columns += [table.row_numbers() - 1, np.full(len(table.lines), rules["window"][0])]
             table.mu, table.rules = _MU, rules
             return table
     return None
+
+
+def _fold_inclinations(table: Table) -> None:
+    """Many inclinations lie below 0 or past pi. The same orbit is 2 pi - i from its other node."""
+    i, node, argp = (numbers(cells, table.mark) for cells in table.columns[2:5])
+    i = i % math.tau
+    past = i > math.pi
+    table.columns[2] = np.where(past, math.tau - i, i)
+    table.columns[3:5] = (np.where(past, (angle + math.pi) % math.tau, angle) for angle in (node, argp))
 
 
 def _rules(text: str, where: str) -> dict[str, Any]:
