@@ -59,7 +59,7 @@ def test_dates_numbers_and_lists_are_normalised():
         ({"dv_max": math.inf}, "--dv-max"),
         ({"targets": 1}, "--targets"),
         ({"targets": 4.5}, "--targets"),
-        ({"targets": 10**9}, "--targets .* limit of 500"),
+        ({"targets": 10**9}, "--targets .* limit of 2000"),
         ({"spacecraft": 0}, "--spacecraft"),
         ({"cover": "no"}, "--cover .* true or false"),
         ({"start": 1.5}, "--start"),

@@ -69,6 +69,8 @@ def _encode_tour(tour: Tour, mission: Mission) -> dict[str, Any]:
     content: dict[str, Any] = {"dv": tour.dv, "model": tour.model, "model_dv": tour.model_dv, "mu": tour.mu}
     if tour.status != "exact":
         content["status"] = tour.status
+    if tour.radius is not None:
+        content["radius"] = tour.radius
     if changes := {key: own for key in KEYS if (own := getattr(tour.mission, key)) != getattr(mission, key)}:
         content["mission"] = changes
     content["visits"] = [_encode_visit(visit) for visit in tour.visits]
@@ -77,7 +79,7 @@ def _encode_tour(tour: Tour, mission: Mission) -> dict[str, Any]:
 
 
 def _encode_visit(visit: Visit) -> dict[str, Any]:
-    optional = {"name": visit.name or None, "mass": visit.mass, "value": visit.value}
+    optional = {"name": visit.name or None, "mass": visit.mass, "value": visit.value, "group": visit.group}
     return {
         "id": visit.id,
         "arrival": visit.arrival,
@@ -188,6 +190,7 @@ def _decode_tour(node: _Node, mission: Mission) -> Tour:
         model_dv=node["model_dv"].optional_number(),
         mu=mu,
         status=status,
+        radius=node["radius"].optional_number(),
     )
 
 
@@ -206,6 +209,7 @@ def _decode_visit(node: _Node, first: bool, last: bool) -> Visit:
         name=node["name"].text(""),
         mass=node["mass"].optional_number(),
         value=node["value"].optional_number(),
+        group=node["group"].text() if node["group"] else None,
     )
 
 

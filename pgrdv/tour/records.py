@@ -14,7 +14,11 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Visit:
-    """One body of a tour. `dv` is what is spent there; with an engine, on the leg that ends there."""
+    """One body of a tour. `dv` is what is spent there; with an engine, on the leg that ends there.
+
+    `mass` is what is left after arriving and dropping, but at the first body the launch mass. `value` and
+    `group` are the body's cells in the mission's columns of those names.
+    """
 
     id: str
     arrival: float | None
@@ -24,6 +28,7 @@ class Visit:
     name: str = ""
     mass: float | None = None
     value: float | None = None
+    group: str | None = None
 
 
 @dataclass(frozen=True)
@@ -80,6 +85,9 @@ class Tour(_Shown):
     `status` is "exact" for impulsive arcs. With an engine it is "estimated", when `burns` are the
     impulses of the exact arcs and the figures come from the estimate, or "verified", when both come
     from a low-thrust solve.
+
+    `model` is "user" when the user's own leg model chose the tour: `model_dv` is then its figure, and
+    `dv` still that of real arcs. `radius` is the central body's in metres, if no arc may pass within it.
     """
 
     dv: float
@@ -90,6 +98,7 @@ class Tour(_Shown):
     model_dv: float | None = None
     mu: float = MU_SUN
     status: str = "exact"
+    radius: float | None = None
 
     @property
     def ids(self) -> list[str]:
@@ -108,7 +117,7 @@ class Tour(_Shown):
 
     @property
     def final_mass(self) -> float | None:
-        """At the last body; None without an engine."""
+        """At the last body; None if the mission has no masses."""
         return self.visits[-1].mass
 
     def __repr__(self) -> str:
