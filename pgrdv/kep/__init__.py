@@ -1,6 +1,7 @@
 """All that touches pykep: conversions both ways, the low-thrust solve and the independent check."""
 
-from pgrdv.kep.convert import from_planets, lambert_arcs, to_planets
+from pgrdv.kep.branches import lambert_arcs, lambert_branches
+from pgrdv.kep.convert import from_planets, to_planets
 from pgrdv.kep.flight import fly, positions
 from pgrdv.kep.loader import core
 from pgrdv.kep.low_thrust import FlownLeg, fly_leg, fly_low_thrust
@@ -15,6 +16,7 @@ __all__ = [
     "fly_low_thrust",
     "from_planets",
     "lambert_arcs",
+    "lambert_branches",
     "positions",
     "to_planets",
     "verify",

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from pgrdv.catalog.elements import ELEMENTS
 from pgrdv.constants import AU, DAY
-from pgrdv.epochs import MJD_OF_MJD2000
+from pgrdv.epochs import MJD_OF_MJD2000, to_mjds
 from pgrdv.errors import InputError
 from pgrdv.kep.loader import core
 from pgrdv.tour import Burn, Tour
@@ -17,6 +17,9 @@ from pgrdv.tour import Burn, Tour
 Array: TypeAlias = NDArray[np.float64]
 #: A visit's `elements`, or a row of a catalogue's.
 Elements: TypeAlias = Mapping[str, float] | Sequence[float] | Array
+
+#: The share of a position or velocity that rounding in one impulse can become over tens of revolutions.
+_ROUNDING = 1e-4
 
 
 def planet(elements: Elements, mu: float, name: str = "") -> Any:
@@ -64,32 +67,50 @@ def leg_states(tour: Tour, leg: int) -> tuple[Array, Array]:
     return state(origin, departure), state(target, arrival)
 
 
-def arc(start: Array, end: Array, days: float, mu: float) -> Any:
-    """The prograde, zero-revolution `pykep.lambert_problem` between the positions of two states."""
-    return core().lambert_problem(start[0].tolist(), end[0].tolist(), days * DAY, mu, False, 0)
+def arc(
+    start: Array, end: Array, days: float, mu: float, retrograde: bool | None = None, revolutions: int = 0
+) -> Any:
+    """The `pykep.lambert_problem` between the positions of two states.
+
+    By default it is prograde about z, unless both states are retrograde.
+    """
+    if retrograde is None:
+        retrograde = all(np.cross(*each)[2] < 0 for each in (start, end))
+    return core().lambert_problem(start[0].tolist(), end[0].tolist(), days * DAY, mu, retrograde, revolutions)
 
 
 def positions(elements: Elements, mu: float, epochs: ArrayLike) -> Array:
-    """Where a body is at each MJD, as (n, 3) in AU. `elements` is a visit's, or a row of a catalogue's."""
+    """Where a body is at each epoch, as (n, 3) in AU. `elements` is a visit's, or a row of a catalogue's."""
     body = planet(elements, mu)
-    return np.array([state(body, epoch)[0] for epoch in _finite(epochs)]).reshape(-1, 3) / AU
+    mjds = to_mjds(epochs, "An epoch").ravel()
+    return np.array([state(body, epoch)[0] for epoch in mjds]).reshape(-1, 3) / AU
 
 
 def fly(tour: Tour, epochs: ArrayLike) -> Array:
-    """Where the spacecraft is at each MJD, as (n, 3) in AU, from the first body and the burns alone."""
-    times = [leg_epochs(tour, 0)[0]]
-    states = [leg_states(tour, 0)[0]]
-    for burn in tour.burns:
-        states.append(fly_burns(states[-1], times[-1], [burn], burn.epoch, tour.mu))
-        times.append(burn.epoch)
-    wanted = _finite(epochs)
+    """Where the spacecraft is at each epoch, as (n, 3) in AU, by flying its burns from the first body."""
+    times, states = coasts(tour)
+    wanted = to_mjds(epochs, "An epoch").ravel()
     latest = np.searchsorted(times[1:], wanted, side="right")
     found = [coast(states[k], epoch - times[k], tour.mu)[0] for k, epoch in zip(latest, wanted, strict=True)]
     return np.array(found).reshape(-1, 3) / AU
 
 
-def _finite(epochs: ArrayLike) -> Array:
-    values = np.asarray(epochs, dtype=float).ravel()
-    if not np.isfinite(values).all():
-        raise InputError("An epoch is not a finite number. Give MJDs such as 62000.")
-    return values
+def coasts(tour: Tour) -> tuple[list[float], list[Array]]:
+    """The epoch and the state at the first departure, and then just after each burn.
+
+    A spacecraft that has met its target but for rounding leaves from the target itself: over hundreds of
+    revolutions, rounding would grow into a miss.
+    """
+    times, states = [leg_epochs(tour, 0)[0]], [leg_states(tour, 0)[0]]
+    by_arcs = tour.mission.kind == "rendezvous" and tour.status != "verified"
+    for index, burn in enumerate(tour.burns):
+        now = coast(states[-1], burn.epoch - times[-1], tour.mu)
+        leg, is_arrival = divmod(index, 2)
+        if by_arcs and not is_arrival and leg < len(tour.visits):
+            body = state(planet(tour.visits[leg].elements, tour.mu), burn.epoch)
+            if (np.linalg.norm(now - body, axis=1) < _ROUNDING * np.linalg.norm(body, axis=1)).all():
+                now = body
+        now[1] += burn.dv
+        times.append(burn.epoch)
+        states.append(now)
+    return times, states

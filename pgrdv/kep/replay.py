@@ -3,14 +3,17 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
 from pgrdv.constants import DAY
-from pgrdv.kep.flight import Array, arc, fly_burns, leg_epochs, leg_states
+from pgrdv.kep.branches import Branch, NoArcError, flown_branches
+from pgrdv.kep.flight import Array, fly_burns, leg_epochs, leg_states
 from pgrdv.kep.loader import core
 from pgrdv.kep.low_thrust import engine_of
-from pgrdv.kep.rules import EPOCH_TOLERANCE, leg_name, visit_name
+from pgrdv.kep.rules import EPOCH_TOLERANCE, arcs, leg_name, visit_name
 from pgrdv.tour import Burn, Tour
 
 #: How far a stated impulse or delta-v may be from pykep's, in m/s, plus a share of its size.
@@ -22,6 +25,21 @@ LEAST_SEGMENTS = 10
 _LEG_MISS_KM = 1.0
 # The error allowed for in each impulse when it is carried along a flight: m/s, plus a share of the speed.
 _DRIFT, _DRIFT_SHARE = 1e-3, 1e-8
+# Once that error has grown to this share of the distance from the centre, it is no longer small.
+_LOST = 1e-3
+
+
+class Paid(NamedTuple):
+    """What a leg's two impulses cost, less their free parts. A flyby's one impulse begins its leg."""
+
+    leave: float
+    arrive: float
+
+
+class _Impulse(NamedTuple):
+    leg: int
+    is_arrival: bool
+    dv: Array
 
 
 @dataclass
@@ -44,36 +62,32 @@ class Findings:
         return not error <= DV_TOLERANCE + _DV_SHARE * size < math.inf
 
 
-def check_arcs(tour: Tour, found: Findings) -> None:
-    """Check burns that are the impulses of Lambert arcs and, without an engine, what each visit costs."""
-    expected = _impulses(tour)
-    if not all(np.isfinite(dv).all() for _, _, dv in expected):
-        found.failures.append(
-            "pykep finds no arc for one of its legs, whose ends are in line with the centre"
-        )
-        return
+def check_arcs(tour: Tour, found: Findings) -> list[Paid]:
+    """Check burns that are the impulses of Lambert arcs and, without an engine, what each visit costs.
+
+    Returns what is paid on each leg by pykep's arcs, or nothing if they cannot be found.
+    """
+    try:
+        branches = flown_branches(tour)
+    except NoArcError as cause:
+        found.failures.append(str(cause))
+        return []
+    found.failures += arcs(tour, branches)
+    expected = _impulses(tour, branches)
+    paid = _paid(tour, expected)
     if not tour.mission.has_engine:
-        costs = [0.0] * len(tour.visits)
-        for visit, _, dv in expected:
-            costs[visit] += math.hypot(*dv)
-        costs[0] = max(0.0, costs[0] - tour.mission.vinf)
-        for index, cost in enumerate(costs):
-            found.compare(f"the delta-v of {visit_name(tour, index)}", tour.visits[index].dv, cost)
-        found.compare("its delta-v", tour.dv, sum(costs))
-        if tour.model == "lambert" and tour.model_dv is not None:
-            found.compare("its model_dv", tour.model_dv, sum(costs))
-    if len(tour.burns) != len(expected):
-        found.failures.append(f"it has {len(tour.burns)} burns, where its arcs need {len(expected)}")
-        return
-    legs: list[list[Burn]] = [[] for _ in tour.visits[1:]]
-    for index, (burn, (visit, epoch, dv)) in enumerate(zip(tour.burns, expected, strict=True)):
-        name = f"burn {index + 1}, at {visit_name(tour, visit)},"
+        _check_costs(tour, paid, found)
+    legs: list[list[Burn]] = [[] for _ in branches]
+    for index, (burn, impulse) in enumerate(zip(tour.burns, expected, strict=True)):
+        name = f"burn {index + 1}, at {visit_name(tour, impulse.leg + impulse.is_arrival)},"
+        epoch = leg_epochs(tour, impulse.leg)[impulse.is_arrival]
         if abs(burn.epoch - epoch) > EPOCH_TOLERANCE:
             found.failures.append(f"{name} is made at {burn.epoch:.12g}, not {epoch:.12g}")
-        if found.too_far(error := math.dist(burn.dv, dv), math.hypot(*dv)):
+        if found.too_far(error := math.dist(burn.dv, impulse.dv), math.hypot(*impulse.dv)):
             found.failures.append(f"{name} is {error:.3f} m/s from the impulse of pykep's arc")
-        legs[index // 2 if tour.mission.kind == "rendezvous" else min(index, len(legs) - 1)].append(burn)
-    _check_flight(tour, legs, found, drift=True)
+        legs[impulse.leg].append(burn)
+    _check_flight(tour, legs, found, branches)
+    return paid
 
 
 def check_segments(tour: Tour, found: Findings) -> None:
@@ -111,7 +125,7 @@ def check_segments(tour: Tour, found: Findings) -> None:
     if rest:
         found.failures.append("it has burns after its last arrival")
     found.compare(f"the delta-v of {visit_name(tour, 0)}", tour.visits[0].dv, 0.0)
-    _check_flight(tour, legs, found, drift=False)
+    _check_flight(tour, legs, found)
 
 
 def check_masses(tour: Tour, found: Findings) -> None:
@@ -135,25 +149,47 @@ def check_masses(tour: Tour, found: Findings) -> None:
             return
 
 
-def _impulses(tour: Tour) -> list[tuple[int, float, Array]]:
-    """The visit, epoch and vector of each impulse that pykep's arcs need."""
-    impulses: list[tuple[int, float, Array]] = []
+def _impulses(tour: Tour, branches: Sequence[Branch]) -> list[_Impulse]:
+    """Each impulse that these arcs need, in order."""
+    impulses = []
     flyby = tour.mission.kind == "flyby"
-    for leg in range(len(tour.visits) - 1):
-        (departure, arrival), (start, end) = leg_epochs(tour, leg), leg_states(tour, leg)
-        lambert = arc(start, end, arrival - departure, tour.mu)
-        leave = lambert.v0[0] - start[1]
-        if flyby and impulses:
-            leave += impulses.pop()[2]
-        impulses += [(leg, departure, leave), (leg + 1, arrival, end[1] - lambert.v1[0])]
-    return impulses[:-1] if flyby and not tour.mission.final_rendezvous else impulses
+    for leg, branch in enumerate(branches):
+        origin, target = leg_states(tour, leg)
+        before = branches[leg - 1].end[1] if flyby and leg else origin[1]
+        impulses.append(_Impulse(leg, False, branch.start[1] - before))
+        if not flyby or (tour.mission.final_rendezvous and leg == len(branches) - 1):
+            impulses.append(_Impulse(leg, True, target[1] - branch.end[1]))
+    return impulses
 
 
-def _check_flight(tour: Tour, legs: Sequence[Sequence[Burn]], found: Findings, drift: bool) -> None:
-    """Fly every burn from the first body, with no resets. Only the first miss is named: the rest follow.
+def _paid(tour: Tour, impulses: Sequence[_Impulse]) -> list[Paid]:
+    sizes = [[0.0, 0.0] for _ in tour.visits[1:]]
+    for impulse in impulses:
+        sizes[impulse.leg][impulse.is_arrival] = math.hypot(*impulse.dv)
+    sizes[0][0] = max(sizes[0][0] - tour.mission.vinf, 0.0)
+    sizes[-1][1] = max(sizes[-1][1] - tour.mission.vinf_end, 0.0)
+    return [Paid(*leg) for leg in sizes]
 
-    With `drift` the tolerance grows by what rounding in each impulse becomes along this very flight.
+
+def _check_costs(tour: Tour, paid: Sequence[Paid], found: Findings) -> None:
+    nothing = Paid(0.0, 0.0)
+    costs = [before.arrive + after.leave for before, after in pairwise([nothing, *paid, nothing])]
+    for index, cost in enumerate(costs):
+        found.compare(f"the delta-v of {visit_name(tour, index)}", tour.visits[index].dv, cost)
+    found.compare("its delta-v", tour.dv, sum(costs))
+    if tour.model == "lambert" and tour.model_dv is not None:
+        found.compare("its model_dv", tour.model_dv, sum(costs))
+
+
+def _check_flight(
+    tour: Tour, legs: Sequence[Sequence[Burn]], found: Findings, branches: Sequence[Branch] = ()
+) -> None:
+    """Fly every burn from the first body. Only the first miss is named: the rest follow.
+
+    For arcs, whose `branches` are given, the tolerance grows by what rounding in each impulse becomes along
+    this very flight. Where it has grown too wide to prove anything, the flight starts afresh from the target.
     """
+    drift = bool(branches)
     epoch, now = leg_epochs(tour, 0)[0], leg_states(tour, 0)[0]
     spread, missed = np.zeros((6, 6)), False
     for leg, burns in enumerate(legs):
@@ -164,7 +200,8 @@ def _check_flight(tour: Tour, legs: Sequence[Sequence[Burn]], found: Findings, d
                 now, epoch, spread = np.array(moved), until, stm @ spread @ stm.T
             now[1] += dv
             spread[3:, 3:] += drift * (_DRIFT + _DRIFT_SHARE * math.hypot(*now[1])) ** 2 * np.eye(3)
-        km, ms = _miss(now, leg_states(tour, leg)[1])
+        target = leg_states(tour, leg)[1]
+        km, ms = _miss(now, target)
         if tour.mission.kind == "flyby" and not (tour.mission.final_rendezvous and leg == len(legs) - 1):
             ms = 0.0
         found.miss_km, found.miss_ms = _worse(found.miss_km, km), _worse(found.miss_ms, ms)
@@ -175,6 +212,9 @@ def _check_flight(tour: Tour, legs: Sequence[Sequence[Burn]], found: Findings, d
                 f"flying its burns misses {visit_name(tour, leg + 1)} by {km:,.0f} km"
                 + (f" and {ms:.3f} m/s" if ms else "")
             )
+        if slack_m > _LOST * math.hypot(*target[0]):
+            now = branches[leg].end.copy() if tour.mission.kind == "flyby" else target
+            spread = np.zeros((6, 6))
 
 
 def _miss(spacecraft: Array, body: Array) -> tuple[float, float]:

@@ -6,13 +6,18 @@ from collections.abc import Iterator, Sequence
 from numbers import Real
 
 from pgrdv.catalog.elements import ELEMENTS
+from pgrdv.kep.branches import Branch
 from pgrdv.kep.flight import leg_epochs
 from pgrdv.mission import Mission
+from pgrdv.text import counted
 from pgrdv.tour import Tour
 
 #: How far an epoch may be from where it should be, in days: under a tenth of a second.
 EPOCH_TOLERANCE = 1e-6
-_BUDGET_TOLERANCE = 1e-3
+#: How far a delta-v may be over its limit, in m/s.
+BUDGET_TOLERANCE = 1e-3
+#: The share of the central body's radius by which an arc may dip into it.
+_RADIUS_TOLERANCE = 1e-6
 
 
 def visit_name(tour: Tour, index: int) -> str:
@@ -32,6 +37,10 @@ def form(tour: Tour) -> Iterator[str]:
         yield f"its delta-v is {tour.dv}"
     if not (_finite(tour.mu) and tour.mu > 0):
         yield f"its mu is {tour.mu}"
+    if tour.radius is not None and not (_finite(tour.radius) and tour.radius > 0):
+        yield f"its radius is {tour.radius}"
+    if tour.model == "user" and not _finite(tour.model_dv):
+        yield f"its model_dv is {tour.model_dv}, where the figure of the user's model is needed"
     for index, visit in enumerate(tour.visits):
         name = visit_name(tour, index)
         for key, absent in (("arrival", index == 0), ("departure", index == len(tour.visits) - 1)):
@@ -56,40 +65,86 @@ def form(tour: Tour) -> Iterator[str]:
 
 
 def schedule(tour: Tour, mission: Mission) -> Iterator[str]:
-    """The window, the flight times and the stays."""
+    """The window, the launch, the duration, the flight times, the stays and the waits."""
     legs = [leg_epochs(tour, leg) for leg in range(len(tour.visits) - 1)]
     (opens, closes), (shortest, longest) = mission.window, mission.tof
-    if legs[0][0] < opens - EPOCH_TOLERANCE:
-        yield f"it leaves at {legs[0][0]:.12g}, before the window opens at {opens:.12g}"
-    if legs[-1][1] > closes + EPOCH_TOLERANCE:
-        yield f"it ends at {legs[-1][1]:.12g}, after the window closes at {closes:.12g}"
+    launch, finish = legs[0][0], legs[-1][1]
+    if launch < opens - EPOCH_TOLERANCE:
+        yield f"it leaves at {launch:.12g}, before the window opens at {opens:.12g}"
+    if finish > closes + EPOCH_TOLERANCE:
+        yield f"it ends at {finish:.12g}, after the window closes at {closes:.12g}"
+    if mission.launch_by is not None and launch > mission.launch_by + EPOCH_TOLERANCE:
+        yield f"it leaves at {launch:.12g}, after the launch_by of {mission.launch_by:.12g}"
+    if mission.duration is not None and finish - launch > mission.duration + EPOCH_TOLERANCE:
+        yield f"it lasts {finish - launch:.9g} days, over the duration of {mission.duration:g}"
+    stays = mission.stay, mission.stay + mission.wait
     for leg, (departure, arrival) in enumerate(legs):
-        if not shortest - EPOCH_TOLERANCE <= (days := arrival - departure) <= longest + EPOCH_TOLERANCE:
+        if not _within(days := arrival - departure, shortest, longest):
             yield f"{leg_name(tour, leg)} takes {days:.9g} days, outside tof {shortest:g} to {longest:g}"
-        if leg and abs((stay := departure - legs[leg - 1][1]) - mission.stay) > EPOCH_TOLERANCE:
-            yield f"the stay at {visit_name(tour, leg)} is {stay:.9g} days, not {mission.stay:g}"
+        if leg and not _within(stay := departure - legs[leg - 1][1], *stays):
+            allowed = f"{stays[0]:g} to {stays[1]:g}" if mission.wait else f"{mission.stay:g}"
+            yield f"the stay at {visit_name(tour, leg)} is {stay:.9g} days, not {allowed}"
+
+
+def arcs(tour: Tour, branches: Sequence[Branch]) -> Iterator[str]:
+    """The revolutions and the direction of each arc, and its distance from the central body."""
+    mission = tour.mission
+    retrograde = () if tour.all_prograde else set(tour.retrograde_legs)
+    for leg, branch in enumerate(branches):
+        name = leg_name(tour, leg)
+        if branch.revolutions > mission.revolutions:
+            made = counted(branch.revolutions, "whole revolution")
+            yield f"{name} makes {made}, and the mission allows {mission.revolutions}"
+        if not mission.either_way and (branch.is_prograde if leg in retrograde else branch.is_retrograde):
+            way = "prograde between two retrograde bodies" if leg in retrograde else "retrograde"
+            yield f"{name} is {way}, which needs either_way"
+        if tour.radius is not None and not mission.through_centre:
+            least = branch.least_distance(tour.mu)
+            if least < tour.radius * (1 - _RADIUS_TOLERANCE):
+                yield (
+                    f"{name} passes {least / 1000:,.1f} km from the centre, "
+                    f"within the central body's radius of {tour.radius / 1000:,.1f}"
+                )
 
 
 def bodies(tour: Tour, mission: Mission) -> Iterator[str]:
-    """Where one tour starts and whom it visits."""
-    if mission.start is not None and tour.ids[0] != mission.start:
-        yield f"it starts at {tour.ids[0]}, not at the mission's start, {mission.start}"
-    for body, times in Counter(tour.ids).items():
+    """Where one tour starts and ends, and whom it visits."""
+    ids = tour.ids
+    if mission.start is not None and ids[0] != mission.start:
+        yield f"it starts at {ids[0]}, not at the mission's start, {mission.start}"
+    if mission.end is not None and ids[-1] != mission.end:
+        yield f"it ends at {ids[-1]}, not at the mission's end, {mission.end}"
+    for body, times in Counter(ids).items():
         if body in mission.exclude:
             yield f"it visits {body}, which is excluded"
-        if times > 1 and not mission.revisits:
+        allowed = 2 if mission.is_round_trip and body == mission.start else 1
+        if times > allowed and not mission.revisits:
             yield f"it visits {body} {times} times"
     if mission.value is not None and all(visit.value is None for visit in tour.visits):
         yield f"no visit has its value of {mission.value!r}"
 
 
+def groups(tour: Tour, mission: Mission) -> Iterator[str]:
+    """One body of each group, the mission's start and end apart."""
+    if mission.groups is None:
+        return
+    first: dict[str, str] = {}
+    for visit in tour.visits:
+        if not visit.group or visit.id in (mission.start, mission.end):
+            continue
+        if (other := first.setdefault(visit.group, visit.id)) != visit.id:
+            yield f"{other} and {visit.id} are in one group: both have {mission.groups} {visit.group!r}"
+
+
 def budget(tour: Tour, mission: Mission) -> Iterator[str]:
-    """The limits on delta-v and on propellant."""
-    if mission.dv_max is not None and tour.dv > mission.dv_max + _BUDGET_TOLERANCE:
-        yield f"it spends {tour.dv:.3f} m/s, over the dv_max of {mission.dv_max:g}"
-    left = tour.visits[-1].mass
-    if mission.dry_mass is not None and left is not None and left < mission.dry_mass * (1 - 1e-9):
-        yield f"it ends at {left:.3f} kg, under the dry mass of {mission.dry_mass:g}"
+    """The limit on delta-v, and that on an engine's propellant."""
+    spent = tour.model_dv if tour.model == "user" and tour.model_dv is not None else tour.dv
+    if mission.dv_max is not None and spent > mission.dv_max + BUDGET_TOLERANCE:
+        whose = " by the user's model" if tour.model == "user" else ""
+        yield f"it spends {spent:.3f} m/s{whose}, over the dv_max of {mission.dv_max:g}"
+    left, least = tour.visits[-1].mass, mission.dry_mass if mission.has_engine else None
+    if least is not None and left is not None and left < least * (1 - 1e-9):
+        yield f"it ends at {left:.3f} kg, under the dry mass of {least:g}"
 
 
 def count(tour: Tour, mission: Mission) -> Iterator[str]:
@@ -108,12 +163,12 @@ def fleet(tours: Sequence[Tour], mission: Mission) -> Iterator[str]:
         yield f"no tour visits {', '.join(missed)}, which must be visited"
     if not mission.revisits:
         for body, times in Counter(body for tour in tours for body in dict.fromkeys(tour.ids)).items():
-            if times > 1 and body != mission.start:
+            if times > 1 and body not in (mission.start, mission.end):
                 yield f"{body} is in {times} tours"
 
 
 def one_catalogue(tours: Sequence[Tour]) -> Iterator[str]:
-    """One central body, and one orbit and value for each ID."""
+    """One central body, and one orbit, value and group for each ID."""
     if len({tour.mu for tour in tours}) > 1:
         yield "the tours do not share one mu"
     first = {visit.id: visit for tour in tours for visit in tour.visits}
@@ -122,6 +177,12 @@ def one_catalogue(tours: Sequence[Tour]) -> Iterator[str]:
             yield f"{visit.id} has different elements in different visits"
         if len({visit.value, first[visit.id].value} - {None}) > 1:
             yield f"{visit.id} has different values in different visits"
+        if len({visit.group, first[visit.id].group} - {None}) > 1:
+            yield f"{visit.id} has different groups in different visits"
+
+
+def _within(days: float, least: float, most: float) -> bool:
+    return least - EPOCH_TOLERANCE <= days <= most + EPOCH_TOLERANCE
 
 
 def _finite(number: object) -> bool:

@@ -2,13 +2,13 @@
 
 import math
 import os
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from pgrdv.errors import InputError
 from pgrdv.files import FilePath
-from pgrdv.kep import rules
+from pgrdv.kep import rules, spending
 from pgrdv.kep.low_thrust import engine_of, fly_leg, fly_low_thrust, thrust_needed
 from pgrdv.kep.replay import Findings, check_arcs, check_masses, check_segments
 from pgrdv.mission import Mission
@@ -24,6 +24,7 @@ class Verification:
     miss_km, miss_ms: the farthest that flying the burns passes from a target, and from its velocity at
         a rendezvous.
     dv_error: the largest difference between a stated impulse or delta-v and the recomputed one, in m/s.
+    unchecked: what rests on the user's own leg model, which a result does not hold.
     """
 
     failures: list[str]
@@ -31,6 +32,7 @@ class Verification:
     miss_km: float
     miss_ms: float
     dv_error: float
+    unchecked: list[str] = field(default_factory=list)
 
     @property
     def ok(self) -> bool:
@@ -40,11 +42,12 @@ class Verification:
         return self.ok
 
     def __repr__(self) -> str:
+        unchecked = "".join(f"\n  Not checked: {what}." for what in self.unchecked)
         if self.failures:
-            return "<Verification failed:\n  " + "\n  ".join(self.failures) + ">"
+            return "<Verification failed:\n  " + "\n  ".join(self.failures) + f"{unchecked}>"
         return (
             f"<Verification passed: delta-v within {self.dv_error:.1g} m/s, "
-            f"targets met within {self.miss_km:.2g} km and {self.miss_ms:.1g} m/s>"
+            f"targets met within {self.miss_km:.2g} km and {self.miss_ms:.1g} m/s{unchecked}>"
         )
 
 
@@ -78,6 +81,9 @@ def verify(subject: Result | Tour | FilePath) -> Verification:
         whole.compare("total_dv", result.total_dv, sum(tour.dv for tour in result.tours))
     except TypeError:
         whole.failures.append("total_dv or a tour's delta-v is not a number")
+    # The score is a sum of the tours' figures, and means nothing unless those are sound.
+    if result.tours and not failures:
+        whole.failures += spending.score(result)
     failures += [f"Result: {failure}." for failure in whole.failures]
 
     flown = tuple(tour for tour, _ in checked[: len(result.tours)])
@@ -91,6 +97,7 @@ def verify(subject: Result | Tour | FilePath) -> Verification:
         miss_km=max(found.miss_km for found in findings),
         miss_ms=max(found.miss_ms for found in findings),
         dv_error=max(found.dv_error for found in findings),
+        unchecked=list(spending.unchecked(result)),
     )
 
 
@@ -107,7 +114,8 @@ def _check_tour(tour: Tour, mission: Mission, chosen: bool) -> tuple[Tour, Findi
         if flown is not None:
             tour = replace(flown, mission=tour.mission)
         for own in (mission, tour.mission):
-            found.failures += [*rules.schedule(tour, own), *rules.bodies(tour, own), *rules.budget(tour, own)]
+            for rule in (rules.schedule, rules.bodies, rules.groups, rules.budget):
+                found.failures += rule(tour, own)
         if chosen:
             found.failures += rules.count(tour, mission)
     except (ArithmeticError, ValueError, RuntimeError, TypeError) as error:
@@ -117,10 +125,14 @@ def _check_tour(tour: Tour, mission: Mission, chosen: bool) -> tuple[Tour, Findi
 
 def _check_dynamics(tour: Tour, chosen: bool, found: Findings) -> Tour | None:
     """Check the burns and figures as stated. Returns the tour as flown, if it is solved here."""
-    if not tour.mission.has_engine:
-        if tour.status != "exact" or any(visit.mass is not None for visit in tour.visits):
+    mission = tour.mission
+    if not mission.has_engine:
+        has_masses = any(visit.mass is not None for visit in tour.visits)
+        if tour.status != "exact" or (has_masses and not mission.is_chemical):
             found.failures.append("it has the status or masses of a low-thrust tour, but no engine")
-        check_arcs(tour, found)
+        if paid := check_arcs(tour, found):
+            found.failures += spending.leg_limits(tour, mission, paid)
+            found.failures += spending.chemical_masses(tour, mission, paid)
         return None
     check_masses(tour, found)
     if tour.status == "verified":

@@ -3,6 +3,7 @@
 import json
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 from reprlib import repr as brief
 from typing import Any
 
@@ -11,10 +12,12 @@ from pgrdv.errors import FileError, MissionError
 from pgrdv.mission import KEYS, Mission, as_float
 from pgrdv.tour.records import Burn, Result, Tour, Visit
 
-FORMAT = 1
+#: The newest format. Format 1 is still written wherever it can say everything, for older releases to read.
+FORMAT = 2
 
 _ELEMENTS = ("epoch", "a", "e", "i", "node", "argp", "M")
 _ALTERNATIVES = ("shorter", "runners_up")
+_MOST_TARGETS_OF_FORMAT_1 = 500
 
 
 def as_json(result: Result) -> str:
@@ -25,7 +28,10 @@ def as_json(result: Result) -> str:
 def encode(result: Result) -> dict[str, Any]:
     """The result as JSON values. Keys that would say nothing are left out."""
     mission = result.mission
-    content = {"format": FORMAT, "mission": mission.to_dict(), "total_dv": result.total_dv}
+    version = _format_of(result)
+    content = {"format": version, "mission": mission.to_dict(), "total_dv": result.total_dv}
+    if version > 1 or not result.score_is_total_dv:
+        content["score"] = result.score if result.stated_score is None else result.stated_score
     if mission.has_engine:
         content["status"] = result.status
     content["tours"] = [_encode_tour(tour, mission) for tour in result.tours]
@@ -47,22 +53,43 @@ def decode(content: Any, source: str) -> Result:
         )
     try:
         root = _Node(content, "")
-        if type(version) is not int or version != FORMAT:
-            raise root["format"].fault(f"the version {FORMAT}")
+        if type(version) is not int or version < 1:
+            raise root["format"].fault(f"a version from 1 to {FORMAT}")
         mission = Mission.from_dict(root["mission"].mapping())
-        return Result(
+        result = Result(
             mission,
-            _decode_tours(root["tours"], mission, least=1),
+            _decode_tours(root["tours"], mission, version, least=1),
             root["total_dv"].number(),
-            shorter=_decode_tours(root["shorter"], mission),
-            runners_up=_decode_tours(root["runners_up"], mission),
+            shorter=_decode_tours(root["shorter"], mission, version),
+            runners_up=_decode_tours(root["runners_up"], mission, version),
             history=tuple(_decode_improvement(entry) for entry in root["history"].items()),
             run=dict(root["run"].mapping()) if root["run"] else {},
         )
+        object.__setattr__(result, "stated_score", root["score"].optional_number())
+        return result
     except MissionError as error:
         raise FileError(f"{source} is damaged: its mission is not valid. {error}") from error
     except _Damage as error:
         raise FileError(f"{source} is damaged: {error}. Restore it, or write it again with --out.") from None
+
+
+def _format_of(result: Result) -> int:
+    """1 if the release that knew no other would read and verify the result rightly."""
+    tours = (*result.tours, *result.shorter, *result.runners_up)
+    missions = (result.mission, *(tour.mission for tour in tours))
+    if any(mission.further_rules() or mission.is_chemical for mission in missions):
+        return 2
+    if any((mission.targets or 0) > _MOST_TARGETS_OF_FORMAT_1 for mission in missions):
+        return 2
+    if any(tour.model == "user" or (_has_retrograde_arc(tour) and not tour.all_prograde) for tour in tours):
+        return 2
+    # That release counted every required body against its own limit on targets.
+    return 2 if any(len(tour.visits) > _MOST_TARGETS_OF_FORMAT_1 for tour in tours) else 1
+
+
+def _has_retrograde_arc(tour: Tour) -> bool:
+    """Whether the tour has an arc between two retrograde bodies. One flown on low thrust has no arcs."""
+    return tour.status != "verified" and bool(tour.retrograde_legs)
 
 
 def _encode_tour(tour: Tour, mission: Mission) -> dict[str, Any]:
@@ -71,6 +98,8 @@ def _encode_tour(tour: Tour, mission: Mission) -> dict[str, Any]:
         content["status"] = tour.status
     if tour.radius is not None:
         content["radius"] = tour.radius
+    if tour.all_prograde:
+        content["all_prograde"] = True
     if changes := {key: own for key in KEYS if (own := getattr(tour.mission, key)) != getattr(mission, key)}:
         content["mission"] = changes
     content["visits"] = [_encode_visit(visit) for visit in tour.visits]
@@ -166,11 +195,11 @@ class _Node:
         return str(self.value)
 
 
-def _decode_tours(node: _Node, mission: Mission, least: int = 0) -> tuple[Tour, ...]:
-    return tuple(_decode_tour(tour, mission) for tour in node.items(least))
+def _decode_tours(node: _Node, mission: Mission, version: int, least: int = 0) -> tuple[Tour, ...]:
+    return tuple(_decode_tour(tour, mission, version) for tour in node.items(least))
 
 
-def _decode_tour(node: _Node, mission: Mission) -> Tour:
+def _decode_tour(node: _Node, mission: Mission, version: int) -> Tour:
     if node["mission"]:
         mission = Mission.from_dict({**mission.to_dict(), **node["mission"].mapping()})
     statuses = ("estimated", "verified") if mission.has_engine else ("exact",)
@@ -181,7 +210,7 @@ def _decode_tour(node: _Node, mission: Mission) -> Tour:
     if not node["burns"]:
         raise node["burns"].fault("a list")
     visits = node["visits"].items(least=2)
-    return Tour(
+    tour = Tour(
         dv=node["dv"].number(),
         visits=tuple(_decode_visit(visit, visit is visits[0], visit is visits[-1]) for visit in visits),
         burns=tuple(Burn(burn["epoch"].number(), burn["dv"].triple()) for burn in node["burns"].items()),
@@ -192,6 +221,9 @@ def _decode_tour(node: _Node, mission: Mission) -> Tour:
         status=status,
         radius=node["radius"].optional_number(),
     )
+    if (version == 1 or node["all_prograde"].value is True) and _has_retrograde_arc(tour):
+        return replace(tour, all_prograde=True)
+    return tour
 
 
 def _decode_visit(node: _Node, first: bool, last: bool) -> Visit:

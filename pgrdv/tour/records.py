@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 from pgrdv.constants import MU_SUN
@@ -10,6 +11,8 @@ from pgrdv.mission import Mission
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+    from pgrdv.objectives import Objective
 
 
 @dataclass(frozen=True)
@@ -88,6 +91,7 @@ class Tour(_Shown):
 
     `model` is "user" when the user's own leg model chose the tour: `model_dv` is then its figure, and
     `dv` still that of real arcs. `radius` is the central body's in metres, if no arc may pass within it.
+    `all_prograde` marks a tour from a file of format 1, which flew even its `retrograde_legs` prograde.
     """
 
     dv: float
@@ -99,6 +103,7 @@ class Tour(_Shown):
     mu: float = MU_SUN
     status: str = "exact"
     radius: float | None = None
+    all_prograde: bool = False
 
     @property
     def ids(self) -> list[str]:
@@ -114,6 +119,12 @@ class Tour(_Shown):
     def duration(self) -> float:
         """Days from the first departure to the last arrival."""
         return self.epochs[-1] - self.epochs[0]
+
+    @property
+    def retrograde_legs(self) -> list[int]:
+        """The legs between two retrograde bodies, counted from 0. Their usual arc is retrograde too."""
+        backward = [90 < visit.elements["i"] % 360 < 270 for visit in self.visits]
+        return [leg for leg, pair in enumerate(pairwise(backward)) if all(pair)]
 
     @property
     def final_mass(self) -> float | None:
@@ -142,6 +153,8 @@ class Result(_Shown):
     runners_up: tuple[Tour, ...] = ()
     history: tuple[tuple[float, float, int], ...] = ()
     run: dict[str, Any] = field(default_factory=dict)
+    #: The score in the file that this was read from, for `verify`. A changed copy does not inherit it.
+    stated_score: float | None = field(default=None, init=False, compare=False)
 
     @classmethod
     def of(cls, tour: Tour) -> "Result":
@@ -154,6 +167,32 @@ class Result(_Shown):
         if not self.mission.has_engine:
             return "exact"
         return "verified" if all(tour.status == "verified" for tour in self.tours) else "estimated"
+
+    @property
+    def score(self) -> float:
+        """The value of the mission's objective, which `score_name` names and `score_unit` measures."""
+        return self._objective.score(self.tours)
+
+    @property
+    def score_name(self) -> str:
+        return self._objective.name
+
+    @property
+    def score_unit(self) -> str:
+        return self._objective.unit
+
+    @property
+    def score_is_total_dv(self) -> bool:
+        """Whether the score says no more than `total_dv` does."""
+        from pgrdv.objectives.least_dv import LeastDv
+
+        return type(self._objective) is LeastDv and all(tour.model != "user" for tour in self.tours)
+
+    @property
+    def _objective(self) -> "Objective":
+        from pgrdv.objectives import objective_of
+
+        return objective_of(self.mission)
 
     @property
     def total_value(self) -> float | None:

@@ -1,0 +1,102 @@
+"""The rules on what a tour spends: the limits on a leg, a chemical spacecraft's masses, and the score.
+
+Each function yields a sentence for each rule broken. The arithmetic is its own, and not the solver's.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+
+from pgrdv.kep.replay import DV_TOLERANCE, Paid
+from pgrdv.kep.rules import BUDGET_TOLERANCE, leg_name, visit_name
+from pgrdv.mission import Mission
+from pgrdv.tour import Result, Tour
+
+#: How far a stated score may be from the sum of its parts: rounding alone.
+_SCORE_TOLERANCE = 1e-6
+
+
+def leg_limits(tour: Tour, mission: Mission, paid: Sequence[Paid]) -> Iterator[str]:
+    """`leg_dv_max`, and the exceptions to it."""
+    if mission.leg_dv_max is None or tour.model == "user":
+        return
+    allowed, most = mission.exceptions or (0, mission.leg_dv_max)
+    costs = [leg.leave + leg.arrive for leg in paid]
+    for leg, cost in enumerate(costs):
+        if cost > most + BUDGET_TOLERANCE:
+            limit = "limit for exceptions" if mission.exceptions else "leg_dv_max"
+            yield f"{leg_name(tour, leg)} costs {cost:.3f} m/s, over the {limit} of {most:g}"
+    dear = sum(cost > mission.leg_dv_max + BUDGET_TOLERANCE for cost in costs)
+    if mission.exceptions and dear > allowed:
+        yield f"{dear} of its legs are over the leg_dv_max of {mission.leg_dv_max:g}, and {allowed} may be"
+
+
+def chemical_masses(tour: Tour, mission: Mission, paid: Sequence[Paid]) -> Iterator[str]:
+    """Each visit's mass, by the rocket equation forward from the launch, and the limits at both ends."""
+    if not mission.is_chemical:
+        return
+    stated = [visit.mass for visit in tour.visits if visit.mass is not None]
+    if len(stated) < len(tour.visits):
+        yield "not every visit has its mass, which a chemical spacecraft needs"
+        return
+    launch, speed = stated[0], mission.exhaust_speed
+    tolerance = max(stated) * DV_TOLERANCE / speed
+    drops = 0 if mission.start is not None else 1
+    mass = launch - drops * mission.drop
+    for index, leg in enumerate(paid, 1):
+        mass *= math.exp(-leg.leave / speed) * math.exp(-leg.arrive / speed)
+        if index < len(paid) or mission.end is None:
+            mass, drops = mass - mission.drop, drops + 1
+        if not abs(stated[index] - mass) <= tolerance:
+            yield (
+                f"the mass at {visit_name(tour, index)} is given as {stated[index]:.3f} kg, "
+                f"but the impulses leave {mass:.3f}"
+            )
+            return
+    cargo = max(-drops * mission.drop, 0.0)
+    if mission.dry_mass is not None and abs(mass - mission.dry_mass - cargo) > tolerance:
+        picked_up = f" and {cargo:g} picked up" if cargo else ""
+        yield f"it ends at {mass:.3f} kg, not at the dry mass of {mission.dry_mass:g}{picked_up}"
+    if mission.dry_mass is None and abs(launch - (mission.mass or 0.0)) > tolerance:
+        yield f"it launches at {launch:.3f} kg, not at the mass of {mission.mass:g}"
+    if tour.model == "user":
+        return
+    if mission.dry_mass is None and mass < cargo - tolerance:
+        yield f"it ends at {mass:.3f} kg, having burnt and dropped more than it launched with"
+    if mission.dry_mass and mission.mass and launch > mission.mass * (1 + BUDGET_TOLERANCE / speed):
+        yield f"it launches at {launch:.3f} kg, over the mass of {mission.mass:g}"
+
+
+def score(result: Result) -> Iterator[str]:
+    """The score that a file states, or else the one that the result gives."""
+    given, real = result.score if result.stated_score is None else result.stated_score, _score(result)
+    if not abs(given - real) <= _SCORE_TOLERANCE * max(abs(real), 1.0):
+        yield f"the score is given as {given:.10g}, but is {real:.10g}"
+
+
+def unchecked(result: Result) -> Iterator[str]:
+    """What only the user's own leg model could check. Here a sentence is no fault."""
+    if not any(tour.model == "user" for tour in (*result.tours, *result.shorter, *result.runners_up)):
+        return
+    mission = result.mission
+    yield "model_dv, which is the figure of the user's leg model"
+    if mission.dv_max is not None:
+        yield "dv_max, other than against the stated model_dv"
+    if mission.leg_dv_max is not None:
+        yield f"leg_dv_max{' and its exceptions' * bool(mission.exceptions)}, on the user's figures"
+    if mission.is_chemical and mission.mass is not None:
+        yield "the limit on the mass, on the user's figures"
+
+
+def _score(result: Result) -> float:
+    mission, tours = result.mission, result.tours
+    bodies = {visit.id: visit for tour in tours for visit in tour.visits}
+    if mission.value is not None:
+        return sum(visit.value or 0.0 for visit in bodies.values())
+    has_budget = mission.dv_max is not None or None not in (mission.mass, mission.dry_mass)
+    if has_budget and mission.targets is None and not mission.cover:
+        return len(bodies)
+    days = [(tour.visits[-1].arrival or 0.0) - mission.window[0] for tour in tours]
+    if mission.minimise == "time":
+        return max(days)
+    spent = [(tour.model_dv or 0.0) if tour.model == "user" else tour.dv for tour in tours]
+    return sum(spent) + mission.day_cost * sum(days)
