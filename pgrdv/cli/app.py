@@ -10,6 +10,7 @@ from typer.core import TyperCommand
 import pgrdv
 from pgrdv.cli import console, options
 from pgrdv.cli.options import with_options
+from pgrdv.export import FORMATS
 
 
 class _Sections(TyperCommand):
@@ -69,7 +70,8 @@ def _root(
 @with_options(
     Catalogue=options.CATALOG + options.WHERE,
     Mission=options.MISSION,
-    Engine=options.ENGINE,
+    Rules=options.RULES,
+    Propulsion=options.PROPULSION,
     Search=options.SEARCH,
     Output=options.OUTPUT,
     Reading=options.READER,
@@ -90,7 +92,8 @@ def search(mission_file: MissionFile = None, **flags: Any) -> None:
     Sequence=options.SEQUENCE,
     Catalogue=options.CATALOG + options.WHERE,
     Mission=options.MISSION,
-    Engine=options.ENGINE,
+    Rules=options.RULES,
+    Propulsion=options.PROPULSION,
     Output=options.OUTPUT,
     Reading=options.READER,
 )
@@ -116,6 +119,31 @@ def verify(result_file: ResultFile, **flags: Any) -> None:
 
     if not run_verify(result_file, flags):
         raise typer.Exit(1)
+
+
+@app.command(cls=_Sections)
+def export(
+    result_file: ResultFile,
+    form: Annotated[
+        str,
+        typer.Option(
+            "--format",
+            metavar="|".join(FORMATS),
+            help="An entry to ESA's SpOC 4, or a CCSDS Orbit Ephemeris Message.",
+        ),
+    ],
+    out: Annotated[
+        str,
+        typer.Option(
+            metavar="PATH",
+            help="The file; '-' for standard output. A fleet's OEMs are numbered, as in tour-1.oem.",
+        ),
+    ],
+) -> None:
+    """Write a result in another program's format."""
+    from pgrdv.cli.results import run_export
+
+    run_export(result_file, form, out)
 
 
 @app.command(cls=_Sections)

@@ -55,9 +55,14 @@ MISSION = (
         tuple[str, str],
         "START END",
         "First departure and last arrival lie between these MJDs or dates. "
-        "Default: 2200 days from the elements' epoch, or longer for many targets.",
+        "Default: 2200 days from the elements' epoch, or longer for many targets and waits.",
     ),
-    Option("tof", tuple[float, float], "MIN MAX", "Flight time of each leg, in days. Default: 80 400."),
+    Option(
+        "tof",
+        tuple[float, float],
+        "MIN MAX",
+        "Flight time of each leg, in days; MAX may be 'inf'. Default: 80 400.",
+    ),
     Option(
         "targets",
         int,
@@ -88,11 +93,32 @@ MISSION = (
     Option("dv_max", float, "M/S", "The most that one spacecraft may spend. Default: no limit."),
     Option("value", str, "COLUMN", "Maximise the sum of this catalogue column."),
 )
-ENGINE = (
+RULES = (
+    Option("wait", float, "DAYS", "Up to this long at each body, beyond --stay; 'inf' for any. Default: 0."),
+    Option("revolutions", int, "N", "An arc may make up to this many whole revolutions. Default: 0."),
+    Option("either_way", bool, "", "An arc may also run against the bodies' motion. Default: no."),
+    Option("through_centre", bool, "", "An arc may pass through the central body. Default: no."),
+    Option("end", str, "ID", "The last body of every tour; it may be the start. Default: any."),
+    Option("vinf_end", float, "M/S", "How much of the last impulse is free. Default: 0."),
+    Option("launch_by", str, "EPOCH", "The latest first departure, as an MJD or a date. Default: none."),
+    Option("duration", float, "DAYS", "The most from first departure to last arrival. Default: no limit."),
+    Option(
+        "day_cost",
+        float,
+        "M/S",
+        "Charged for each day from the window's start to a tour's last arrival. Default: 0.",
+    ),
+    Option("minimise", str, "dv|time", "Delta-v, or the time of the last arrival. Default: dv."),
+    Option("leg_dv_max", float, "M/S", "The most that one leg may cost. Default: no limit."),
+    Option("exceptions", tuple[int, float], "K M/S", "K legs of a tour may cost up to this instead."),
+    Option("groups", str, "COLUMN", "No two bodies of a tour share a value of this catalogue column."),
+)
+PROPULSION = (
     Option("thrust", float, "N", "Greatest thrust. Needs --isp and --mass. Default: impulsive burns."),
-    Option("isp", float, "S", "Specific impulse."),
-    Option("mass", float, "KG", "Mass at the first departure."),
-    Option("dry_mass", float, "KG", "Least mass at the end. Default: no limit."),
+    Option("isp", float, "S", "Specific impulse. With no --thrust, a chemical spacecraft's."),
+    Option("mass", float, "KG", "Mass at the launch; its limit, for a chemical spacecraft with --dry-mass."),
+    Option("dry_mass", float, "KG", "Least mass at the end. A chemical spacecraft ends at exactly this."),
+    Option("drop", float, "KG", "Left at each body but --start and --end; negative to pick up. Default: 0."),
 )
 SEARCH = (
     Option(
@@ -139,7 +165,7 @@ GRAPH = (
 #: The keys of a mission file.
 ALL = {
     option.key: option
-    for option in (*CATALOG, *WHERE, *READER, *MISSION, *ENGINE, *SEARCH, *SEQUENCE, *OUTPUT)
+    for option in (*CATALOG, *WHERE, *READER, *MISSION, *RULES, *PROPULSION, *SEARCH, *SEQUENCE, *OUTPUT)
 }
 
 

@@ -1,5 +1,6 @@
-"""The `verify` and `plot` commands, which need only a result file."""
+"""The `verify`, `export` and `plot` commands, which need only a result file."""
 
+import os
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -9,6 +10,7 @@ from pgrdv.cli.catalogs import file_of, open_catalog
 from pgrdv.cli.outputs import Report, check_outputs, is_standard_output
 from pgrdv.cli.signals import interrupts
 from pgrdv.errors import FileError, InputError
+from pgrdv.export import exported
 from pgrdv.files import same_file, write_atomic
 from pgrdv.mission import NoRoomError, flag_of
 from pgrdv.text import counted, suggestion
@@ -48,13 +50,16 @@ def run_verify(file: str, flags: Mapping[str, Any]) -> bool:
     if not outcome.ok:
         return _failed(file, outcome.failures, flags)
     report.deliver(outcome.result)
+    rules = "every rule that it can check" if outcome.unchecked else "every rule of the mission"
     verdict = (
         f"OK: {file} is verified. pykep flew {legs} and met every target within {outcome.miss_km:.2g} km "
-        f"and {outcome.miss_ms:.2g} m/s, and every rule of the mission holds."
+        f"and {outcome.miss_ms:.2g} m/s, and {rules} holds."
     )
     if stated.status == "estimated":
         verdict += f" The estimate was {stated.total_dv:.2f} m/s."
     report.show("\n" + wrapped(verdict))
+    for what in outcome.unchecked:
+        report.show(wrapped(f"Not checked: {what}."))
     return True
 
 
@@ -67,6 +72,27 @@ def _failed(file: str, failures: list[str], flags: Mapping[str, Any]) -> bool:
     if any(flags.values()):
         console.note("Nothing was written.")
     return False
+
+
+def run_export(file: str, form: str, out: str) -> None:
+    """Write a result file in another format. Several files are numbered from 1."""
+    check_outputs({"--out": out}, {"the result": file})
+    texts = exported(load(file), form.lower())
+    if is_standard_output(out):
+        if len(texts) > 1:
+            raise FileError(
+                f"This result makes {len(texts)} files, one for each spacecraft. Give --out a name."
+            )
+        console.show(texts[0].removesuffix("\n"))
+        return
+    stem, suffix = os.path.splitext(out)
+    paths = [out] if len(texts) == 1 else [f"{stem}-{number}{suffix}" for number in range(1, len(texts) + 1)]
+    for path in paths:
+        check_outputs({"--out": path}, {"the result": file})
+    with interrupts.deferred():
+        for path, text in zip(paths, texts, strict=True):
+            write_atomic(path, text)
+    console.note(f"Wrote {', '.join(paths)}")
 
 
 def run_plot(file: str, out: str | None, name: str, flags: Mapping[str, Any]) -> None:

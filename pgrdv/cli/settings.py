@@ -1,4 +1,4 @@
-"""What a command is to do: its flags, laid over a mission file."""
+"""What a command is to do: its flags, laid over a mission file, laid over what the catalogue states."""
 
 import os
 import re
@@ -11,7 +11,7 @@ from typing import Any
 
 from pgrdv.cli.catalogs import EMBEDDED
 from pgrdv.cli.options import ALL, IDS
-from pgrdv.errors import FileError, InputError, MissionError
+from pgrdv.errors import FileError, InputError, MissionError, NoTourError
 from pgrdv.files import read_bytes
 from pgrdv.mission import KEYS, body_list, flag_of
 from pgrdv.text import suggestion
@@ -38,6 +38,12 @@ class Settings(dict[str, Any]):
         self.file = file
         self.from_file = kept.keys() - given.keys()
         self.unused = stored.keys() - flags.keys()
+        self.catalog_file, self.from_catalog = "", list[str]()
+
+    def lay_over(self, rules: Mapping[str, Any], catalog_file: str) -> None:
+        """Take from a catalogue the rules that neither a flag nor the mission file gives."""
+        self.catalog_file, self.from_catalog = catalog_file, [key for key in rules if key not in self]
+        self.update({key: rules[key] for key in self.from_catalog})
 
     def among(self, *keys: str) -> dict[str, Any]:
         """Those of these keys that were given, with their values."""
@@ -45,15 +51,14 @@ class Settings(dict[str, Any]):
 
     @contextmanager
     def naming_the_file(self) -> Iterator[None]:
-        """Make an error that names a flag say so if its value came from the mission file."""
+        """Make an error that names a flag say so if its value came from the mission file or the catalogue."""
         try:
             yield
-        except InputError as error:
-            named = [
-                flag for flag in map(flag_of, sorted(self.from_file)) if re.search(rf"{flag}\b", str(error))
-            ]
-            if named:
-                error.add_note(f"{self.file} sets {', '.join(named)}.")
+        except (InputError, NoTourError) as error:
+            for file, keys in ((self.file, self.from_file), (self.catalog_file, self.from_catalog)):
+                flags = map(flag_of, sorted(keys))
+                if named := [flag for flag in flags if re.search(rf"{flag}(?![\w-])", str(error))]:
+                    error.add_note(f"{file} sets {', '.join(named)}.")
             raise
 
 

@@ -14,6 +14,9 @@ if TYPE_CHECKING:
 
     from pgrdv.objectives import Objective
 
+#: A list of more visits than this is shown by so many at each of its ends.
+_MOST_SHOWN, _ENDS_SHOWN = 200, 15
+
 
 @dataclass(frozen=True)
 class Visit:
@@ -132,7 +135,8 @@ class Tour(_Shown):
         return self.visits[-1].mass
 
     def __repr__(self) -> str:
-        return f"<Tour {' > '.join(map(repr, self.ids))}: {self.dv:.2f} m/s, {self._as_result().status}>"
+        ids = " > ".join(abridged([*map(repr, self.ids)]))
+        return f"<Tour {ids}: {self.dv:.2f} m/s, {self._as_result().status}>"
 
     def _as_result(self) -> "Result":
         return Result.of(self)
@@ -219,6 +223,11 @@ class Result(_Shown):
 
     def _as_result(self) -> "Result":
         return self
+
+
+def abridged(cells: list[str]) -> list[str]:
+    """The cells, or for very many the first and last few."""
+    return cells if len(cells) <= _MOST_SHOWN else [*cells[:_ENDS_SHOWN], "...", *cells[-_ENDS_SHOWN:]]
 
 
 def load(path: FilePath) -> Result:

@@ -9,9 +9,9 @@ from html import escape
 
 from rich.cells import cell_len
 
-from pgrdv.epochs import to_date
-from pgrdv.text import counted, csv_cell, plain
-from pgrdv.tour.records import Result, Tour
+from pgrdv.text import counted, plain
+from pgrdv.tour.columns import RETROGRADE, WORDS, csv_rows, day_decimals, shown_columns
+from pgrdv.tour.records import Result, Tour, abridged
 
 WIDTH = 80
 _RUNNERS_UP_SHOWN = 5
@@ -69,31 +69,22 @@ def as_html(result: Result) -> str:
 
 def as_csv(result: Result) -> str:
     """One row for each visit of the chosen tours, at full precision. Epochs are MJD."""
-    rows = []
-    for spacecraft, tour in enumerate(result.tours, 1):
-        for number, (visit, flight) in enumerate(zip(tour.visits, _flights(tour), strict=True), 1):
-            row = {
-                "spacecraft": spacecraft,
-                "visit": number,
-                "id": csv_cell(plain(visit.id)),
-                "name": csv_cell(plain(visit.name)),
-                "arrival": visit.arrival,
-                "departure": visit.departure,
-                "arrival_date": _date(visit.arrival),
-                "departure_date": _date(visit.departure),
-                "tof": flight,
-                "dv": visit.dv,
-            }
-            if result.mission.value is not None:
-                row["value"] = visit.value
-            if result.mission.has_engine:
-                row |= {"mass": visit.mass, "status": _status(tour)}
-            rows.append(row)
+    rows = [
+        {"spacecraft": spacecraft, **row}
+        for spacecraft, tour in enumerate(result.tours, 1)
+        for row in csv_rows(tour, result.mission)
+    ]
     text = io.StringIO()
     writer = csv.DictWriter(text, list(rows[0]), lineterminator="\n")
     writer.writeheader()
     writer.writerows(rows)
     return text.getvalue()
+
+
+def score_text(result: Result) -> str:
+    """The score with its unit."""
+    spec = {"m/s": ".2f", "days": ".4f"}.get(result.score_unit, ".10g")
+    return f"{result.score:{spec}} {result.score_unit}"
 
 
 def wrapped(paragraph: str) -> str:
@@ -111,80 +102,74 @@ def unbroken(words: str) -> str:
 
 def _blocks(result: Result) -> Iterator[list[str] | Table]:
     """What there is to show: tables, and paragraphs as lists of lines."""
-    fleet = len(result.tours) > 1
     for number, tour in enumerate(result.tours, 1):
-        yield [f"{f'Spacecraft {number}' if fleet else 'Tour'}: {_summary(tour)}"]
-        yield _visits(tour)
-    total = f"Total delta-v: {result.total_dv:.2f} m/s ({result.status})"
-    if fleet:
-        bodies = len({body for tour in result.tours for body in tour.ids})
-        total += f" for {len(result.tours)} spacecraft and {bodies} bodies"
-    if result.total_value is not None:
-        total += f". Total {result.mission.value}: {result.total_value:.10g}"
-    yield [total]
+        yield [f"{f'Spacecraft {number}' if len(result.tours) > 1 else 'Tour'}: {_summary(tour)}"]
+        columns = shown_columns(tour)
+        yield Table({heading: abridged(cells) for heading, cells in columns.items()}, left=WORDS)
+        if notes := [*_notes(tour, columns)]:
+            yield notes
+    yield [*_totals(result)]
+    if isinstance(settled := result.run.get("settled"), dict) and settled.get("summary"):
+        yield [str(settled["summary"])]
     if result.status == "estimated":
         yield ["An estimated tour may not be flyable: `pgrdv verify` solves each leg to see."]
     if result.shorter:
-        shorter = (unbroken(f"{len(tour.visits)}: {_figure(tour)}") for tour in result.shorter)
-        yield [f"Best found with fewer targets, m/s: {', '.join(shorter)}"]
+        shorter = [unbroken(f"{len(tour.visits)}: {_figure(tour)}") for tour in result.shorter]
+        yield [f"Best found with fewer targets, m/s: {', '.join(abridged(shorter))}"]
     if result.runners_up:
         yield [
-            f"Runner-up at {_figure(tour, ' m/s')}: {', '.join(map(unbroken, tour.ids))}"
+            f"Runner-up at {_figure(tour, ' m/s')}{_own_score(tour)}: "
+            + ", ".join(map(unbroken, abridged(tour.ids)))
             for tour in result.runners_up[:_RUNNERS_UP_SHOWN]
         ]
 
 
 def _summary(tour: Tour) -> str:
-    parts = [counted(len(tour.visits), "body", "bodies"), f"{tour.duration:.1f} days", _figure(tour, " m/s")]
+    days = f"{tour.duration:.{day_decimals(tour)}f} days"
+    parts = [counted(len(tour.visits), "body", "bodies"), days, _figure(tour, " m/s")]
+    if tour.mission.is_chemical and tour.visits[0].mass is not None:
+        parts.append(f"{tour.visits[0].mass:.1f} kg at launch")
     if tour.final_mass is not None:
         parts.append(f"{tour.final_mass:.1f} kg left")
     if tour.model != "lambert" and tour.model_dv is not None:
-        parts.append(f"{tour.model_dv:.2f} m/s by the {tour.model} model")
+        whose = "user's" if tour.model == "user" else tour.model
+        parts.append(f"{tour.model_dv:.2f} m/s by the {whose} model")
     return ", ".join(map(unbroken, parts))
 
 
+def _notes(tour: Tour, columns: dict[str, list[str]]) -> Iterator[str]:
+    if any(cell.startswith(RETROGRADE) for cell in columns.get("Revs", ())):
+        yield f"{RETROGRADE} marks a retrograde arc."
+    if len(abridged(tour.ids)) < len(tour.ids):
+        yield f"The middle is left out here. The CSV has all {len(tour.ids):,} visits."
+
+
+def _totals(result: Result) -> Iterator[str]:
+    total = f"Total delta-v: {result.total_dv:.2f} m/s ({result.status})"
+    if len(result.tours) > 1:
+        bodies = len({body for tour in result.tours for body in tour.ids})
+        total += f" for {len(result.tours)} spacecraft and {bodies} bodies"
+    if result.total_value is not None:
+        total += f". Total {result.mission.value}: {result.total_value:.10g}"
+    yield total
+    if not result.score_is_total_dv:
+        yield f"Score ({result.score_name}): {score_text(result)}"
+    if any(tour.model == "user" for tour in result.tours):
+        yield (
+            "The score and the limits count the delta-v of the user's model. "
+            "The tables and the total give that of real arcs."
+        )
+
+
+def _own_score(tour: Tour) -> str:
+    """A runner-up's score, where time or the user's model decides and its delta-v says little."""
+    if tour.mission.day_cost or tour.mission.minimise == "time" or tour.model == "user":
+        return f", score {score_text(Result.of(tour))}"
+    return ""
+
+
 def _figure(tour: Tour, unit: str = "") -> str:
-    return f"{tour.dv:.2f}{unit}" + (f" ({_status(tour)})" if tour.mission.has_engine else "")
-
-
-def _status(tour: Tour) -> str:
-    return Result.of(tour).status
-
-
-def _visits(tour: Tour) -> Table:
-    visits = tour.visits
-    columns = {"#": [str(number) for number in range(1, len(visits) + 1)], "ID": tour.ids}
-    if any(visit.name.lower() not in ("", visit.id.lower()) for visit in visits):
-        columns["Name"] = [visit.name for visit in visits]
-    if all(visit.arrival == visit.departure for visit in visits[1:-1]):
-        columns["Date"] = [_date(epoch) for epoch in tour.epochs]
-        columns["MJD"] = [f"{epoch:.2f}" for epoch in tour.epochs]
-    else:
-        columns["Arrival"] = [_date(visit.arrival) for visit in visits]
-        columns["Departure"] = [_date(visit.departure) for visit in visits]
-    columns["Flight (d)"] = [_number(flight, ".1f") for flight in _flights(tour)]
-    columns["dv (m/s)"] = [f"{visit.dv:.2f}" for visit in visits]
-    if tour.mission.has_engine:
-        columns["Mass (kg)"] = [_number(visit.mass, ".1f") for visit in visits]
-    if any(visit.value is not None for visit in visits):
-        columns["Value"] = [_number(visit.value, ".6g") for visit in visits]
-    return Table(columns, left=("ID", "Name", "Date", "Arrival", "Departure"))
-
-
-def _flights(tour: Tour) -> list[float | None]:
-    """The time of the flight that ends at each visit."""
-    departures = [None, *(visit.departure for visit in tour.visits[:-1])]
-    return [
-        None if left is None else epoch - left for left, epoch in zip(departures, tour.epochs, strict=True)
-    ]
-
-
-def _date(epoch: float | None) -> str:
-    return "" if epoch is None else to_date(epoch)
-
-
-def _number(value: float | None, spec: str) -> str:
-    return "" if value is None else format(value, spec)
+    return f"{tour.dv:.2f}{unit}" + (f" ({Result.of(tour).status})" if tour.mission.has_engine else "")
 
 
 def _html_text(text: str) -> str:

@@ -1,0 +1,132 @@
+"""What a table says of each visit: as text for the reader, and at full precision for a CSV file."""
+
+import math
+from collections.abc import Iterator
+from datetime import timedelta
+from typing import Any
+
+from pgrdv.epochs import to_date, to_datetime
+from pgrdv.mission import Mission
+from pgrdv.text import csv_cell, plain
+from pgrdv.tour.records import Result, Tour
+
+#: The columns that hold words, and are aligned to the left.
+WORDS = ("ID", "Name", "Group", "Date", "Arrival", "Departure")
+RETROGRADE = "R"
+
+#: A tour with a flight of fewer days than this shows the time of day, and finer flight times.
+_SHORT_FLIGHT = 1.0
+#: An MJD holds no more decimals than this that mean anything.
+_MOST_DECIMALS = 8
+
+
+def shown_columns(tour: Tour) -> dict[str, list[str]]:
+    """The cells of the tour's table, by heading. A column that would say nothing is left out."""
+    visits, mission, decimals = tour.visits, tour.mission, day_decimals(tour)
+    date = _date if decimals == 1 else _date_and_time
+    columns = {"#": [str(number) for number in range(1, len(visits) + 1)], "ID": tour.ids}
+    if any(visit.name.lower() not in ("", visit.id.lower()) for visit in visits):
+        columns["Name"] = [visit.name for visit in visits]
+    if mission.groups is not None:
+        columns["Group"] = [visit.group or "" for visit in visits]
+    if all(visit.arrival == visit.departure for visit in visits[1:-1]):
+        columns["Date"] = [date(epoch) for epoch in tour.epochs]
+        columns["MJD"] = [f"{epoch:.{max(decimals, 2)}f}" for epoch in tour.epochs]
+    else:
+        columns["Arrival"] = [date(visit.arrival) for visit in visits]
+        columns["Departure"] = [date(visit.departure) for visit in visits]
+    if mission.wait:
+        columns["Wait (d)"] = [_number(wait, f".{decimals}f") for wait in _waits(tour, mission)]
+    columns["Flight (d)"] = [_number(flight, f".{decimals}f") for flight in _flights(tour)]
+    if mission.revolutions or mission.either_way:
+        columns["Revs"] = [f"{RETROGRADE} " * bool(back) + _number(revs, "d") for revs, back in _arcs(tour)]
+    columns["dv (m/s)"] = [f"{visit.dv:.2f}" for visit in visits]
+    if mission.isp is not None:
+        columns["Mass (kg)"] = [_number(visit.mass, ".1f") for visit in visits]
+    if any(visit.value is not None for visit in visits):
+        columns["Value"] = [_number(visit.value, ".6g") for visit in visits]
+    return columns
+
+
+def csv_rows(tour: Tour, mission: Mission) -> Iterator[dict[str, Any]]:
+    """A row for each visit. `mission` decides the columns, so that all of a result's tours have the same."""
+    flights, waits = _flights(tour), _waits(tour, mission)
+    arcs = _arcs(tour) if mission.revolutions or mission.either_way else None
+    for index, visit in enumerate(tour.visits):
+        row = {
+            "visit": index + 1,
+            "id": csv_cell(plain(visit.id)),
+            "name": csv_cell(plain(visit.name)),
+            "arrival": visit.arrival,
+            "departure": visit.departure,
+            "arrival_date": _date(visit.arrival),
+            "departure_date": _date(visit.departure),
+            "tof": flights[index],
+            "dv": visit.dv,
+        }
+        if mission.value is not None:
+            row["value"] = visit.value
+        if mission.isp is not None:
+            row["mass"] = visit.mass
+        if mission.has_engine:
+            row["status"] = Result.of(tour).status
+        if mission.wait:
+            row["wait"] = waits[index]
+        if arcs:
+            row["revolutions"], row["retrograde"] = arcs[index]
+        if mission.groups is not None:
+            row["group"] = csv_cell(plain(visit.group or ""))
+        yield row
+
+
+def day_decimals(tour: Tour) -> int:
+    """How many decimals of a day to show: one, or enough for two digits of the shortest flight."""
+    shortest = min((flight for flight in _flights(tour) if flight and flight > 0), default=math.inf)
+    if shortest >= _SHORT_FLIGHT:
+        return 1
+    return min(1 - math.floor(math.log10(shortest)), _MOST_DECIMALS)
+
+
+def _flights(tour: Tour) -> list[float | None]:
+    """The time of the flight that ends at each visit."""
+    departures = [None, *(visit.departure for visit in tour.visits[:-1])]
+    return [
+        None if left is None else epoch - left for left, epoch in zip(departures, tour.epochs, strict=True)
+    ]
+
+
+def _waits(tour: Tour, mission: Mission) -> list[float | None]:
+    """The time at each visit beyond the stay."""
+    return [
+        None if v.arrival is None or v.departure is None else max(v.departure - v.arrival - mission.stay, 0.0)
+        for v in tour.visits
+    ]
+
+
+def _arcs(tour: Tour) -> list[tuple[int | None, bool | None]]:
+    """The whole revolutions of the arc that ends at each visit, and whether it is retrograde."""
+    from pgrdv.kep.branches import flown_branches
+
+    try:
+        return [(None, None), *((arc.revolutions, arc.is_retrograde) for arc in flown_branches(tour))]
+    except (ArithmeticError, ValueError, RuntimeError):
+        # A tour that flies no arcs can still be shown. `verify` says what is wrong with it.
+        return [(None, None)] * len(tour.visits)
+
+
+def _date(epoch: float | None) -> str:
+    return "" if epoch is None else to_date(epoch)
+
+
+def _date_and_time(epoch: float | None) -> str:
+    """To the nearest minute."""
+    if epoch is None:
+        return ""
+    try:
+        return (to_datetime(epoch) + timedelta(seconds=30)).isoformat(" ", "minutes")
+    except OverflowError:
+        return to_date(epoch)
+
+
+def _number(value: float | None, spec: str) -> str:
+    return "" if value is None else format(value, spec)
