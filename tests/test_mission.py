@@ -1,10 +1,12 @@
 import json
 import math
 import warnings
-from datetime import date
+from datetime import date, timedelta
 
+import astropy.units as u
 import numpy as np
 import pytest
+from astropy.time import Time
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -71,6 +73,28 @@ def test_dates_numbers_and_lists_are_normalised():
         ({**ENGINE, "dry_mass": 2500}, "no propellant"),
         ({**ENGINE, "kind": "flyby"}, "rendezvous missions only"),
         ({**ENGINE, "thrust": 0}, "--thrust"),
+        ({"kind": "flyby", "wait": 5}, "Drop --wait"),
+        ({"wait": -1}, "--wait"),
+        ({"revolutions": 1.5}, "--revolutions"),
+        ({"end": 1, "exclude": [1]}, "--end and --exclude"),
+        ({"start": 1, "end": 1, "targets": 2}, "counts both ends"),
+        ({"must_visit": [2, 3], "start": 1, "end": 1, "targets": 3}, "only 1 besides the start and end"),
+        ({"kind": "flyby", "vinf_end": 5}, "Add --final-rendezvous"),
+        ({"launch_by": "2020-01-01"}, "before --window opens"),
+        ({"duration": 500, "targets": 9}, "640 days .* --duration is 500"),
+        ({"minimise": "time", "day_cost": 1}, "--minimise time .* --day-cost"),
+        ({"minimise": "time", "value": "H"}, "--minimise time and --value"),
+        ({"minimise": "tme"}, "Did you mean 'time'"),
+        ({"exceptions": (1, 600)}, "--leg-dv-max, which is not given"),
+        ({"exceptions": (1, 100), "leg_dv_max": 100}, "a higher limit"),
+        ({"drop": 30}, "--drop needs --isp"),
+        ({"dry_mass": 30}, "--dry-mass needs --isp"),
+        ({"isp": 320}, "Add --dry-mass or --mass"),
+        ({**ENGINE, "wait": 5, "end": 1}, "--wait and --end are not supported with an engine"),
+        ({**ENGINE, "minimise": "time"}, "--minimise time is not supported with an engine"),
+        ({"stay": 5 * u.kg}, "--stay is in kg"),
+        ({"vinf": timedelta(1)}, "--vinf .* span of time"),
+        ({"wait": np.timedelta64(1, "M")}, "no fixed length"),
     ],
 )
 def test_a_bad_mission_is_refused_with_its_cause(fields, words):
@@ -97,6 +121,24 @@ def test_the_budget_follows_the_rocket_equation():
 def test_engine_keys_are_written_only_with_an_engine():
     assert not Mission(WINDOW).to_dict().keys() & {*ENGINE, "dry_mass"}
     assert Mission(WINDOW, **ENGINE).to_dict().items() >= ENGINE.items()
+
+
+def test_a_mission_without_the_further_rules_is_written_without_them():
+    assert list(Mission(WINDOW).to_dict())[-1] == "revisits"
+    assert list(Mission(WINDOW, wait=5).to_dict())[-2:] == ["revisits", "wait"]
+
+
+def test_units_are_converted():
+    given = Mission(
+        Time(WINDOW, format="mjd"),
+        [1920, 9600] * u.h,
+        stay=timedelta(hours=36),
+        wait=np.timedelta64(12, "h"),
+        vinf=2 * u.km / u.s,
+        isp=5 * u.min,
+        dry_mass=2 * u.t,
+    )
+    assert given == Mission(WINDOW, stay=1.5, wait=0.5, vinf=2000, isp=300, dry_mass=2000)
 
 
 def test_a_misspelt_key_suggests_the_right_one():

@@ -36,7 +36,8 @@ def mass_excess(mission: Mission, masses: NDArray[np.float64]) -> NDArray[np.flo
     what it picked up, or than nothing.
     """
     if mission.dry_mass is None:
-        return _cargo(drops(mission, masses.shape[-1])) - masses[..., -1]
+        last = masses[..., -1]
+        return np.where(last == 0, np.inf, _cargo(drops(mission, masses.shape[-1])) - last)
     if mission.mass is None:
         return np.where(np.isfinite(masses[..., 0]), -np.inf, np.inf)
     return masses[..., 0] - mission.mass

@@ -8,6 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from made_up import ENGINE, fleet, renamed
+from ruled import orbits_near, ruled_tour
 
 import pgrdv
 from pgrdv import FileError, Result
@@ -140,4 +141,29 @@ def test_files_of_format_1_still_open_and_verify(name, status, sizes):
     result = pgrdv.load(KEPT / name)
     assert (result.status, [len(tour.visits) for tour in result.tours]) == (status, sizes)
     assert result.total_dv == json.loads((KEPT / name).read_text())["total_dv"]
+    assert pgrdv.kep.verify(result).failures == []
+
+
+@pytest.mark.parametrize(
+    ("make", "version"),
+    [
+        (lambda: replace(ruled_tour(dv_max=1e5, stay=5), radius=7e8), 1),
+        (lambda: ruled_tour(wait=5), 2),
+        (lambda: ruled_tour(isp=320, mass=9000), 2),
+        (lambda: ruled_tour(orbits_near(3, i=170), clockwise=True), 2),
+        (lambda: replace(ruled_tour(), model="user", model_dv=1.0), 2),
+    ],
+)
+def test_format_2_is_written_only_where_format_1_would_be_misread(make, version):
+    result = Result.of(make())
+    assert result.to_dict()["format"] == version
+    assert Result.from_dict(result.to_dict()) == result
+
+
+def test_a_file_of_format_2_still_opens_and_verifies():
+    """It holds synthetic bodies, and nearly every rule that format 1 lacks. Never write it again."""
+    path = KEPT.with_name("format-2") / "round-trip.json"
+    result = pgrdv.load(path)
+    assert result.score == pytest.approx(json.loads(path.read_text())["score"])
+    assert (result.mission.exceptions, result.tours[0].visits[1].group) == ((1, 9000), "b")
     assert pgrdv.kep.verify(result).failures == []

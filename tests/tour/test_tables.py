@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import pytest
 from made_up import ENGINE, fleet, renamed
+from ruled import lunar_tour, ruled_tour
 
 
 def test_the_table_has_every_id_date_and_figure_within_80_columns():
@@ -69,3 +70,31 @@ def test_a_shared_start_counts_once_in_the_total_value():
     tour = replace(result.tours[0], visits=tuple(replace(v, value=2.0) for v in result.tours[0].visits))
     other = replace(tour, visits=(tour.visits[0], *(replace(v, id=v.id + "b") for v in tour.visits[1:])))
     assert "Total mass: 10" in " ".join(str(replace(result, tours=(tour, other))).split())
+
+
+def test_waits_revolutions_groups_and_masses_have_columns():
+    rules = {"stay": 5, "wait": 40, "revolutions": 2, "groups": "family", "isp": 3000, "dry_mass": 900}
+    tour = ruled_tour(days=[200, 1000, 1600], waits=[0, 12, 40], **rules)
+    tour = replace(tour, visits=tuple(replace(visit, group=f"g{visit.id}") for visit in tour.visits))
+    rows = list(csv.DictReader(io.StringIO(tour.to_csv())))
+    # The bodies' year has 671 days.
+    assert [row["revolutions"] for row in rows] == ["", "0", "1", "2"]
+    assert [float(row["wait"]) for row in rows[1:3]] == [12, 40]
+    assert (rows[3]["group"], float(rows[3]["mass"])) == ("g3", pytest.approx(900))
+    (line,) = [line for line in str(tour).splitlines() if " g2 " in line]
+    assert line.split()[-5:-2] == ["40.0", "1000.0", "1"]
+
+
+def test_a_long_tour_of_short_flights_is_abridged_and_shows_minutes():
+    tour = lunar_tour(250)
+    lines = str(tour).splitlines()
+    assert len(lines) < 50
+    assert max(map(len, lines)) <= 80
+    assert lines[5].split()[2:4] == ["2000-01-01", "00:30"]
+    assert " 0.020 " in lines[5]
+    assert len(tour.to_csv().splitlines()) == 251
+
+
+def test_how_the_search_settled_is_said_under_the_total():
+    text = str(replace(fleet(), run={"settled": {"summary": "It has settled."}}))
+    assert text.endswith("(exact)\n\nIt has settled.")
