@@ -1,6 +1,5 @@
 """What our pygmo algorithms have in common: a seed, a verbosity and a log."""
 
-import secrets
 from typing import Any, ClassVar, TypeVar
 
 import numpy as np
@@ -13,13 +12,14 @@ _Problem = TypeVar("_Problem")
 
 
 class Algorithm:
-    """Without a seed, one is drawn at random, as pygmo's own algorithms do."""
+    """Without a seed, one is drawn from pygmo's global generator, as its own algorithms do."""
 
     #: The headings of the log's columns.
     _COLUMNS: ClassVar[tuple[str, ...]]
 
     def __init__(self, seed: int | None) -> None:
-        self.set_seed(secrets.randbits(32) if seed is None else seed)
+        # pygmo does not expose that generator, but an empty population takes its seed from it.
+        self.set_seed(pygmo.population().get_seed() if seed is None else seed)
         self._verbosity = 0
         self._log: list[tuple[Any, ...]] = []
 

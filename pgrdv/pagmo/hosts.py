@@ -11,8 +11,9 @@ import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future, InvalidStateError, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, redirect_stdout, suppress
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -20,6 +21,15 @@ from pgrdv.errors import InputError
 
 #: Starts a call of an importable function of bytes. The future fails if the host is lost.
 Host: TypeAlias = Callable[[Callable[[bytes], bytes], bytes], Future[bytes]]
+
+# Seconds between the questions that show that a controller is still there.
+_PULSE = 0.5
+# So many pulses without an answer mean that it has gone. Long enough to ride out a busy hub or network.
+_MISSED_PULSES = 20
+
+
+class ClusterLost(ConnectionError):
+    """The controller has gone, and every engine with it."""
 
 
 @contextmanager
@@ -47,16 +57,64 @@ def engines(cluster: Any) -> Iterator[list[Host]]:
             raise InputError(
                 "The ipyparallel cluster has no engines yet. Wait for them, or run `ipcluster engines`."
             )
-        lock = threading.Lock()
+        controller = _Controller(client)
+        stack.callback(controller.leave)
+        yield [partial(controller.call, client[engine]) for engine in client.ids]
 
-        def host(view: Any) -> Host:
-            def call(function: Callable[[bytes], bytes], argument: bytes) -> Future[bytes]:
-                with lock:
-                    return view.apply_async(function, argument)
 
-            return call
+class _Controller:
+    """Passes calls to engines, and fails them if the controller goes.
 
-        yield [host(client[engine]) for engine in client.ids]
+    ipyparallel hears of a dead engine from the controller. Of a dead controller it hears nothing.
+    """
+
+    def __init__(self, client: Any) -> None:
+        self._client, self._lock = client, threading.Lock()
+        self._waiting: set[Future[bytes]] = set()
+        self._missed, self._lost, self._left = 0, False, threading.Event()
+        # Two threads, because a question to the controller has no timeout.
+        self._asker = threading.Thread(target=self._ask, daemon=True)
+        self._asker.start()
+        threading.Thread(target=self._watch, daemon=True).start()
+
+    def call(self, view: Any, function: Callable[[bytes], bytes], argument: bytes) -> Future[bytes]:
+        answer: Future[bytes] = Future()
+        with self._lock:
+            if self._lost:
+                raise ClusterLost("its controller no longer answers")
+            self._waiting = {other for other in self._waiting if not other.done()} | {answer}
+            view.apply_async(function, argument).add_done_callback(partial(_pass_on, answer))
+        return answer
+
+    def leave(self) -> None:
+        self._left.set()
+        self._asker.join(_PULSE)
+
+    def _ask(self) -> None:
+        while not self._left.wait(_PULSE):
+            with suppress(Exception):  # A closed client raises, and that is no answer either.
+                self._client.queue_status()
+                self._missed = 0
+
+    def _watch(self) -> None:
+        """Pulses are counted, not timed, so that a process that was suspended does not blame the cluster."""
+        while self._missed < _MISSED_PULSES:
+            if self._left.wait(_PULSE):
+                return
+            self._missed += 1
+        with self._lock:
+            self._lost = True
+        for answer in self._waiting:
+            with suppress(InvalidStateError):
+                answer.set_exception(ClusterLost("its controller no longer answers"))
+
+
+def _pass_on(answer: Future[bytes], reply: Future[bytes]) -> None:
+    with suppress(InvalidStateError):
+        if (error := reply.exception()) is None:
+            answer.set_result(reply.result())
+        else:
+            answer.set_exception(error)
 
 
 def serve(parent: int) -> None:

@@ -12,6 +12,7 @@ from dataclasses import dataclass, field
 from queue import Empty, SimpleQueue
 from typing import Any, Self
 
+import numpy as np
 import pygmo
 
 from pgrdv.errors import PgrdvWarning
@@ -36,6 +37,14 @@ class _Voyage:
     working: list[int]
     news: SimpleQueue[tuple[int, Any]] = field(default_factory=SimpleQueue)
     over: threading.Event = field(default_factory=threading.Event)
+
+
+class _Unlogged(Welcome):
+    """Gives migrants new IDs. pygmo logs those that it finds again by ID, and never empties the log."""
+
+    def replace(self, *arguments: Any) -> Any:
+        ids, vectors, fitnesses = super().replace(*arguments)
+        return np.invert(np.asarray(ids, dtype=np.uint64)), vectors, fitnesses
 
 
 class _Island:
@@ -135,7 +144,7 @@ def _archipelago(task: Task, crew: list[_Island], last: float) -> pygmo.archipel
             udi=island,
             algo=Rounds(run, island.number, last),
             pop=pygmo.population(Tours(task.most)),
-            r_pol=Welcome(),
+            r_pol=_Unlogged(),
             s_pol=pygmo.select_best(1.0),
         )
     return archipelago
@@ -161,7 +170,11 @@ def _gather(
                 after_round()
             else:
                 running -= 1
-            if isinstance(news, Exception):
+            if isinstance(news, hosts.ClusterLost):
+                voyage.working, running = [], 0
+                message = f"The cluster was lost: {news}. The search goes on in this process."
+                warnings.warn(message, PgrdvWarning, stacklevel=4)
+            elif isinstance(news, Exception):
                 voyage.working = [other for other in voyage.working if other != number]
                 rest = "The others go on." if voyage.working else "The search goes on in this process."
                 warnings.warn(

@@ -11,10 +11,13 @@ from numpy.typing import ArrayLike
 from pgrdv.errors import InputError
 from pgrdv.kernels.jit import F1, F2
 from pgrdv.mission import Mission
+from pgrdv.pagmo.soundness import check_pygmo
 from pgrdv.tour import Tour
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+check_pygmo()
 
 #: Constraint tolerances: on an engine's load, and on the budget in m/s.
 _LOAD_TOLERANCE, _SPEED_TOLERANCE = 1e-5, 1e-3
@@ -29,6 +32,12 @@ class TourProblem:
 
     #: Attributes that never change, so copies share them.
     _SHARED: ClassVar[frozenset[str]]
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        """A subclass with its own `fitness` must not inherit a `batch_fitness` that bypasses it."""
+        super().__init_subclass__(**options)
+        if _bypasses_fitness(cls):
+            cls.batch_fitness = _one_by_one  # type: ignore[attr-defined]
 
     def decode(self, x: ArrayLike) -> Tour:
         raise NotImplementedError
@@ -101,6 +110,23 @@ class TourProblem:
         plain = Mission(self.mission.window, self.mission.tof).to_dict() | {"window": None, "tof": None}
         rules = {key: value for key, value in self.mission.to_dict().items() if value != plain.get(key)}
         return info(**lines, model=self.model, **{"kind": self.mission.kind} | rules)
+
+
+def _bypasses_fitness(cls: type) -> bool:
+    """Whether the class has our `batch_fitness`, and has overridden `fitness` since."""
+    overridden = False
+    for ancestor in cls.__mro__:
+        if "batch_fitness" in vars(ancestor):
+            return overridden and ancestor.__module__.startswith("pgrdv.")
+        overridden |= "fitness" in vars(ancestor)
+    return False
+
+
+def _one_by_one(problem: Any, dvs: ArrayLike) -> F1:
+    """Decision vectors end to end give fitness vectors end to end."""
+    dimension = len(problem.get_bounds()[0])  # A subclass may have added variables.
+    xs = problem._vectors(dvs) if dimension == problem._dimension else np.reshape(dvs, (-1, dimension))
+    return np.array([problem.fitness(x) for x in xs], dtype=float).ravel()
 
 
 def info(**lines: Any) -> str:

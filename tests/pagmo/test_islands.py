@@ -15,7 +15,7 @@ import pytest
 
 import pgrdv
 from pgrdv import InputError, Mission, PgrdvWarning
-from pgrdv.pagmo import convoy, islands
+from pgrdv.pagmo import convoy, hosts, islands
 from pgrdv.selection import Searcher, Task
 
 SHORT = Mission((62000, 63000), (80, 400), targets=4)
@@ -106,6 +106,7 @@ def test_islands_take_different_shares_and_receive_each_others_tours(belt):
         archipelago.evolve()
         archipelago.wait()
     assert gifts & {route.rows for route in searchers[0].known.pool}
+    assert archipelago.get_migration_log() == []
 
 
 def test_a_killed_process_costs_only_its_own_work_and_stop_ends_the_rest(belt):
@@ -127,12 +128,63 @@ def test_a_missing_cluster_is_named(belt, tmp_path):
         pgrdv.search(belt, SHORT, ipyparallel=str(tmp_path / "absent.json"))
 
 
-def test_a_cluster_runs_pygmos_islands_and_a_search_that_outlives_an_engine(belt, tmp_path, monkeypatch):
+@pytest.fixture
+def cluster(tmp_path, monkeypatch):
+    """Two engines on loopback, not yet started."""
     ipyparallel = pytest.importorskip("ipyparallel")
     monkeypatch.setenv("IPYTHONDIR", str(tmp_path))
-    cluster = ipyparallel.Cluster(
-        n=2, profile_dir=str(tmp_path), cluster_id="", controller_ip="127.0.0.1", log_level=40
+    return ipyparallel.Cluster(
+        n=2,
+        profile_dir=str(tmp_path),
+        cluster_id="",
+        controller_ip="127.0.0.1",
+        controller_location="127.0.0.1",
+        log_level=40,
     )
+
+
+def kill_controller(cluster):
+    hub = psutil.Process(cluster.controller.pid)
+    for process in [*hub.children(recursive=True), hub]:
+        process.kill()
+
+
+@pytest.mark.parametrize(
+    "end",
+    [
+        lambda cluster: cluster.stop_cluster_sync(),
+        kill_controller,
+        lambda cluster: cluster.stop_engines_sync(),
+    ],
+    ids=["cluster stopped", "controller killed", "engines stopped"],
+)
+def test_a_search_goes_on_here_when_its_cluster_ends(belt, cluster, end, monkeypatch):
+    monkeypatch.setattr(hosts, "_MISSED_PULSES", 6)
+    cluster.controller_args = ["--ping=500"]
+    stop, stages = threading.Event(), []
+
+    def progress(seconds, dv, visits, stage):
+        if "island" in stage and not stages:
+            end(cluster)
+        if "island" in stage or stages:
+            stages.append(stage)
+            if "island" not in stage:
+                stop.set()
+
+    # With no time limit, a search that hung would otherwise hang the tests too.
+    rescue = threading.Timer(120, stop.set)
+    rescue.daemon = True
+    with cluster as client:
+        rescue.start()
+        with pytest.warns(PgrdvWarning) as warned:
+            result = pgrdv.search(belt, SHORT, ipyparallel=client, effort=500, progress=progress, stop=stop)
+        rescue.cancel()
+    assert "The search goes on in this process" in str(warned[-1].message)
+    assert "island" not in stages[-1]
+    assert pgrdv.verify(result).ok
+
+
+def test_a_cluster_runs_pygmos_islands_and_a_search_that_outlives_an_engine(belt, cluster, tmp_path):
     with cluster as client:
         connection = str(tmp_path / "security" / "ipcontroller-client.json")
         udp = pgrdv.SelectionProblem(belt, SHORT)
