@@ -12,17 +12,16 @@ from typing import NamedTuple
 import numpy as np
 
 from pgrdv.catalog.centres import CENTRES, SUN, centre_of
-from pgrdv.constants import DAY
 from pgrdv.epochs import to_datetime
 from pgrdv.errors import InputError, PgrdvWarning
-from pgrdv.kep.flight import Array, coast, coasts
+from pgrdv.kep.flight import Array, coast, coasts, even_turns
 from pgrdv.tour import Result, Tour
 
 #: Of the ecliptic at J2000, as JPL and the Minor Planet Center define it (IAU 1976).
 _OBLIQUITY = math.radians(84381.448 / 3600)
 #: Of the Lagrange polynomial that a reader should interpolate with. It takes one more state than this.
 _DEGREE = 7
-#: The most that the spacecraft turns between two states. Interpolation is then good to 1e-9 of the orbit.
+#: The most that the spacecraft turns between two states.
 _STEP = math.radians(3)
 #: A stay shorter than this is rounding, and has no room for its states at whole microseconds.
 _SHORTEST_COAST = timedelta(milliseconds=1)
@@ -104,20 +103,10 @@ def _metadata(number: int, frame: _Frame, start: datetime, stop: datetime) -> li
 
 def _states(first: Array, start: datetime, stop: datetime, mu: float, rotation: Array) -> Iterator[str]:
     """The lines of one coast, in km and km/s."""
-    shares = _sample(first, (stop - start).total_seconds(), mu)
+    shares = even_turns(first, (stop - start) / timedelta(days=1), mu, _STEP, _DEGREE + 1).tolist()
     for moment in dict.fromkeys(start + (stop - start) * share for share in shares):
         state = coast(first, (moment - start) / timedelta(days=1), mu) @ rotation.T / 1000
         yield " ".join([_text(moment), *(f"{value:.14e}" for value in state.flat)])
-
-
-def _sample(first: Array, seconds: float, mu: float) -> list[float]:
-    """Shares of a coast from 0 to 1, closer together where the spacecraft turns faster."""
-    offsets = [0.0]
-    while offsets[-1] < seconds:
-        distance, speed = (math.hypot(*vector) for vector in coast(first, offsets[-1] / DAY, mu))
-        radian = distance / max(speed, math.sqrt(mu / distance))
-        offsets.append(offsets[-1] + min(_STEP * radian, seconds / (_DEGREE + 1)))
-    return [offset / offsets[-1] for offset in offsets]
 
 
 def _text(moment: datetime) -> str:

@@ -20,6 +20,8 @@ Elements: TypeAlias = Mapping[str, float] | Sequence[float] | Array
 
 #: The share of a position or velocity that rounding in one impulse can become over tens of revolutions.
 _ROUNDING = 1e-4
+#: The shortest step along a coast, as a share of it. An arc through the very centre would never end.
+_FINEST = 1e-6
 
 
 def planet(elements: Elements, mu: float, name: str = "") -> Any:
@@ -42,6 +44,17 @@ def state(body: Any, epoch: float) -> Array:
 def coast(start: Array, days: float, mu: float) -> Array:
     """The state after so many days without thrust."""
     return np.array(core().propagate_lagrangian(start.tolist(), days * DAY, mu)) if days else start.copy()
+
+
+def even_turns(start: Array, days: float, mu: float, angle: float, least: int = 1) -> Array:
+    """Shares of a coast from 0 to 1, in `least` or more steps that each turn by at most about `angle`."""
+    offsets = [0.0]
+    while offsets[-1] < days:
+        distance, speed = (math.hypot(*vector) for vector in coast(start, offsets[-1], mu))
+        # The circular speed keeps the step short where the spacecraft all but stops.
+        step = angle * distance / max(speed, math.sqrt(mu / distance)) / DAY
+        offsets.append(offsets[-1] + min(max(step, _FINEST * days), days / least))
+    return np.array(offsets) / offsets[-1]
 
 
 def fly_burns(start: Array, epoch: float, burns: Iterable[Burn], until: float, mu: float) -> Array:

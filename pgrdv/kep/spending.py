@@ -34,35 +34,42 @@ def chemical_masses(tour: Tour, mission: Mission, paid: Sequence[Paid]) -> Itera
     """Each visit's mass, by the rocket equation forward from the launch, and the limits at both ends."""
     if not mission.is_chemical:
         return
-    stated = [visit.mass for visit in tour.visits if visit.mass is not None]
-    if len(stated) < len(tour.visits):
+    masses = [visit.mass for visit in tour.visits if visit.mass is not None]
+    if len(masses) < len(tour.visits):
         yield "not every visit has its mass, which a chemical spacecraft needs"
         return
-    launch, speed = stated[0], mission.exhaust_speed
-    tolerance = max(stated) * DV_TOLERANCE / speed
-    drops = 0 if mission.start is not None else 1
-    mass = launch - drops * mission.drop
-    for index, leg in enumerate(paid, 1):
-        mass *= math.exp(-leg.leave / speed) * math.exp(-leg.arrive / speed)
-        if index < len(paid) or mission.end is None:
-            mass, drops = mass - mission.drop, drops + 1
-        if not abs(stated[index] - mass) <= tolerance:
+    drops = [mission.drop] * len(masses)
+    for index, named in ((0, mission.start), (-1, mission.end)):
+        if named is not None:
+            drops[index] = 0.0
+    speed = mission.exhaust_speed
+    tolerance = max(masses) * DV_TOLERANCE / speed
+    mass = masses[0] - drops[0]
+    # The user's model decides the masses of its own tours, and the arcs cannot answer for them.
+    for index, leg in enumerate(() if tour.model == "user" else paid, 1):
+        mass = mass * math.exp(-leg.leave / speed) * math.exp(-leg.arrive / speed) - drops[index]
+        if not abs(masses[index] - mass) <= tolerance:
             yield (
-                f"the mass at {visit_name(tour, index)} is given as {stated[index]:.3f} kg, "
+                f"the mass at {visit_name(tour, index)} is given as {masses[index]:.3f} kg, "
                 f"but the impulses leave {mass:.3f}"
             )
             return
-    cargo = max(-drops * mission.drop, 0.0)
-    if mission.dry_mass is not None and abs(mass - mission.dry_mass - cargo) > tolerance:
-        picked_up = f" and {cargo:g} picked up" if cargo else ""
-        yield f"it ends at {mass:.3f} kg, not at the dry mass of {mission.dry_mass:g}{picked_up}"
-    if mission.dry_mass is None and abs(launch - (mission.mass or 0.0)) > tolerance:
-        yield f"it launches at {launch:.3f} kg, not at the mass of {mission.mass:g}"
-    if tour.model == "user":
+    yield from _mass_limits(mission, masses[0], masses[-1], max(-sum(drops), 0.0), tolerance)
+
+
+def _mass_limits(
+    mission: Mission, launch: float, last: float, cargo: float, tolerance: float
+) -> Iterator[str]:
+    if mission.dry_mass is None:
+        if abs(launch - (mission.mass or 0.0)) > tolerance:
+            yield f"it launches at {launch:.3f} kg, not at the mass of {mission.mass:g}"
+        if last < cargo - tolerance:
+            yield f"it ends at {last:.3f} kg, having burnt and dropped more than it launched with"
         return
-    if mission.dry_mass is None and mass < cargo - tolerance:
-        yield f"it ends at {mass:.3f} kg, having burnt and dropped more than it launched with"
-    if mission.dry_mass and mission.mass and launch > mission.mass * (1 + BUDGET_TOLERANCE / speed):
+    if abs(last - mission.dry_mass - cargo) > tolerance:
+        picked_up = f" and {cargo:g} picked up" if cargo else ""
+        yield f"it ends at {last:.3f} kg, not at the dry mass of {mission.dry_mass:g}{picked_up}"
+    if mission.mass is not None and launch > mission.mass * (1 + BUDGET_TOLERANCE / mission.exhaust_speed):
         yield f"it launches at {launch:.3f} kg, over the mass of {mission.mass:g}"
 
 
@@ -83,8 +90,8 @@ def unchecked(result: Result) -> Iterator[str]:
         yield "dv_max, other than against the stated model_dv"
     if mission.leg_dv_max is not None:
         yield f"leg_dv_max{' and its exceptions' * bool(mission.exceptions)}, on the user's figures"
-    if mission.is_chemical and mission.mass is not None:
-        yield "the limit on the mass, on the user's figures"
+    if mission.is_chemical:
+        yield "the masses, which follow the user's figures, other than against their limits"
 
 
 def _score(result: Result) -> float:

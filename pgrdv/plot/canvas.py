@@ -14,20 +14,30 @@ from matplotlib.text import Annotation
 from matplotlib.ticker import MaxNLocator
 from matplotlib.transforms import Bbox
 
+from pgrdv.catalog.centres import SUN, centre_of
+from pgrdv.constants import AU, DAY
 from pgrdv.epochs import MJD_OF_MJD2000
 from pgrdv.errors import InputError
 from pgrdv.text import counted, plain
-from pgrdv.tour import Result, Tour
+from pgrdv.tour import Result, Tour, Visit
+from pgrdv.tour.tables import score_text
 
 Subject: TypeAlias = Tour | Result
 
 #: For any text that came from a file.
 LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
 SMALL = 7.5
+#: Past this many visits, only some have a label.
+MOST_LABELS = 100
 
 _LONGEST_ID = 20
 #: Past this many visits, a label is the visit's number alone.
 _FEW = 20
+#: How many labels a tour of more than MOST_LABELS visits gets, roughly.
+_SPARSE_LABELS = 20
+_FEW_DAYS = 60
+#: Labels keep clear of at most this many points of the lines.
+_MOST_AVOIDED = 5000
 #: Points between a label and its marker, in order of preference.
 _GAPS = (4, 10, 18, 28, 40)
 
@@ -112,6 +122,8 @@ def date_axis(ax: Axes, label: str = "MJD") -> None:
             lambda year: MJD_OF_MJD2000 + (np.asarray(year) - 2000) * 365.25,
         ),
     )
+    # Over a few weeks, fractions of a year would say nothing.
+    years.set_visible(bool(np.ptp(ax.get_xlim()) > _FEW_DAYS))
     years.xaxis.set_major_locator(MaxNLocator("auto", integer=True))
     years.xaxis.set_major_formatter("{x:.6g}")
     years.tick_params(labelsize=SMALL + 1, colors="0.35")
@@ -121,7 +133,18 @@ def headline(result: Result) -> str:
     """The result in a few words."""
     bodies = counted(len({body for tour in result.tours for body in tour.ids}), "body", "bodies")
     fleet = f"{len(result.tours)} spacecraft, " if len(result.tours) > 1 else ""
-    return f"{fleet}{bodies}, {result.total_dv:.1f} m/s{qualifier(result)}"
+    score = "" if result.score_is_total_dv else f"; score ({result.score_name}) {score_text(result)}"
+    return f"{fleet}{bodies}, {result.total_dv:.1f} m/s{qualifier(result)}{score}"
+
+
+def length_unit(mu: float) -> tuple[str, float]:
+    """The unit for distances from this central body, and how many of it make an AU."""
+    return ("AU", 1.0) if centre_of(mu) is SUN else ("km", AU / 1000)
+
+
+def mean_motion(visit: Visit, mu: float) -> float:
+    """In radians a day."""
+    return math.sqrt(mu / (visit.elements["a"] * AU) ** 3) * DAY
 
 
 def qualifier(result: Result) -> str:
@@ -141,7 +164,10 @@ def short_id(body: str) -> str:
 
 
 def visit_labels(tour: Tour, with_ids: bool = True) -> list[str]:
-    """Each visit's number, and its ID where there is room."""
+    """Each visit's number, and its ID where there is room. On a very long tour most are blank."""
+    if (count := len(tour.visits)) > MOST_LABELS:
+        every = 10 * math.ceil(count / _SPARSE_LABELS / 10)
+        return [str(n) if n % every == 0 or n in (1, count) else "" for n in range(1, count + 1)]
     with_ids &= len(tour.visits) <= _FEW
     return [f"{n}: {short_id(body)}" if with_ids else str(n) for n, body in enumerate(tour.ids, 1)]
 
@@ -153,7 +179,8 @@ class Labels(Artist):
 
     def __init__(self, ax: Axes, points: Any, texts: Sequence[str], size: float = SMALL) -> None:
         super().__init__()
-        self._ax, self._points = ax, np.asarray(points)
+        points, texts = np.asarray(points)[[bool(text) for text in texts]], [text for text in texts if text]
+        self._ax, self._points = ax, points
         self._placed_at = np.empty(0)
         self._labels = [
             self._annotation(text, point, size) for text, point in zip(texts, points, strict=True)
@@ -191,6 +218,7 @@ class Labels(Artist):
         lines = [np.asarray(line.get_xydata()) for line in self._ax.lines]
         lines += [np.linspace(xy[:-1], xy[1:], 40).reshape(-1, 2) for xy in lines if len(xy) <= _FEW]
         track = self._ax.transData.transform(np.vstack([self._points, *lines])) * scale
+        track = track[:: len(track) // _MOST_AVOIDED + 1]
         ring = np.exp(1j * np.radians([45, 135, -45, -135, 0, 180, 90, -90, 20, 160, -20, -160]))
         directions = np.column_stack([ring.real, ring.imag])
         for label, point in zip(self._labels, points, strict=True):

@@ -13,6 +13,7 @@ from pgrdv.constants import DAY
 from pgrdv.errors import InputError
 from pgrdv.plot.canvas import (
     LITERAL,
+    MOST_LABELS,
     SMALL,
     Subject,
     as_result,
@@ -42,18 +43,20 @@ def timeline(subject: Subject, ax: Axes | None = None, *, spacecraft: int | None
     width, height = points_across(ax)
     dearest = max(visit.dv for _, tour in tours for visit in tour.visits) or 1.0
     upright, pitch, depth = _label_room([tour for _, tour in tours], width)
+    labelled = _is_labelled(result)
     # Each row is one unit high, downward: the bars, the line of flight, then the labels.
     point = len(tours) / height
-    line = 1 - min((depth + 14) * point, 0.7)
+    line = 1 - min((depth * labelled + 14) * point, 0.7)
     for row, (index, tour) in enumerate(tours):
         y, epochs = row + line, np.array(tour.epochs)
-        ax.plot(epochs, np.full(len(epochs), y), "o-", color=colour(index), lw=1, ms=3)
+        ax.plot(epochs, np.full(len(epochs), y), "o-", color=colour(index), lw=1, ms=3 * labelled)
         bars = np.array([visit.dv for visit in tour.visits]) / dearest * 0.9 * line
-        ax.vlines(epochs, y, y - bars, color=colour(index), lw=2.5 if upright else 5)
+        ax.vlines(epochs, y, y - bars, color=colour(index), lw=(2.5 if upright else 5) if labelled else 0.6)
+        stays = [(v.arrival, v.departure) for v in tour.visits[1:-1] if v.arrival != v.departure]
+        if stays:
+            ax.hlines([y] * len(stays), *zip(*stays, strict=True), color="0.2", lw=3.5, zorder=3)
         places = _spread(epochs, pitch * (right - left) / width, left, right)
-        for visit, epoch, place in zip(tour.visits, epochs, places, strict=True):
-            if visit.arrival is not None and visit.departure is not None and visit.departure > visit.arrival:
-                ax.hlines(y, visit.arrival, visit.departure, color="0.2", lw=3.5, zorder=3)
+        for visit, epoch, place in zip(tour.visits if labelled else (), epochs, places, strict=False):
             ax.plot([epoch, place], [y, y + 7 * point], color="0.6", lw=0.5, zorder=0)
             text = f"{short_id(visit.id)}{': ' if upright else chr(10)}{visit.dv:.0f}"
             ax.text(
@@ -68,20 +71,24 @@ def timeline(subject: Subject, ax: Axes | None = None, *, spacecraft: int | None
             )
         if row:
             ax.axhline(row, color="0.9", lw=0.6)
+    shown = (
+        "ID and delta-v of each visit, m/s" if labelled else f"Delta-v of each visit, up to {dearest:.0f} m/s"
+    )
     names = [f"Spacecraft {index + 1}\n{tour.dv:.0f} m/s" for index, tour in tours]
     ax.set_yticks(np.arange(len(tours)) + 0.5, names, fontsize=SMALL + 1)
     ax.tick_params(axis="y", length=0)
     ax.set(
         xlim=(left, right),
         ylim=(len(tours), 0),
-        title=f"ID and delta-v of each visit, m/s{qualifier(result)}",
+        title=f"{shown}{qualifier(result)}",
     )
     date_axis(ax)
     return ax
 
 
 def timeline_size(result: Result) -> tuple[float, float]:
-    width = min(max(_TIMELINE_INCHES, 0.17 * max(len(tour.visits) for tour in result.tours) + 1.5), 90)
+    labels = max(len(tour.visits) for tour in result.tours) * _is_labelled(result)
+    width = max(_TIMELINE_INCHES, 0.17 * labels + 1.5)
     depth = _label_room(list(result.tours), 0.77 * 72 * width)[2]
     bars = 100 if len(result.tours) == 1 else 32
     return width, min(1.1 + len(result.tours) * (depth + 14 + bars) / 72, 90)
@@ -157,6 +164,10 @@ def history(subject: Subject, ax: Axes | None = None) -> Axes:
 
 def history_size(result: Result) -> tuple[float, float]:
     return 8.0, 3.2
+
+
+def _is_labelled(result: Result) -> bool:
+    return all(len(tour.visits) <= MOST_LABELS for tour in result.tours)
 
 
 def _seconds(result: Result) -> float:

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from pgrdv.errors import FileError, InputError
 from pgrdv.files import FilePath
 from pgrdv.plot import bodies, charts, tracks
-from pgrdv.plot.canvas import Subject, as_result, headline
+from pgrdv.plot.canvas import LITERAL, Subject, as_result, headline
 from pgrdv.text import suggestion
 from pgrdv.tour import Result
 
@@ -67,7 +67,7 @@ def overview(subject: Subject, figure: Figure | None = None) -> Figure:
     tracks.turning(result, right)
     for name, row in zip(rows, others, strict=True):
         picture(name)(result, row.subplots())
-    figure.suptitle(headline(result), fontweight="bold")
+    figure.suptitle(headline(result), fontweight="bold", **LITERAL)
     return figure
 
 

@@ -6,11 +6,14 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
+from matplotlib.patches import Circle
 from numpy.typing import NDArray
 
-from pgrdv.constants import AU, DAY, MU_SUN
-from pgrdv.kep import fly, positions
+from pgrdv.catalog.centres import SUN, centre_of
+from pgrdv.constants import AU
+from pgrdv.kep.flight import coasts, even_turns, fly, leg_epochs, positions
 from pgrdv.plot.canvas import (
+    MOST_LABELS,
     SMALL,
     Labels,
     Subject,
@@ -19,6 +22,8 @@ from pgrdv.plot.canvas import (
     chosen,
     colour,
     grid_shape,
+    length_unit,
+    mean_motion,
     panels,
     qualifier,
     visit_labels,
@@ -27,31 +32,56 @@ from pgrdv.tour import Result, Tour, Visit
 
 Array = NDArray[np.float64]
 
+#: The most that the spacecraft turns between two points of its track, and the fewest points on a flight.
+_STEP, _LEAST_POINTS = math.radians(3), 24
+#: A track has a longitude worth drawing while its plane stays within this angle of the frame's.
+_STEEPEST = math.radians(70)
+
+
+class _Track:
+    """A tour's path at close epochs, in AU, and which of them are its visits, flights and stays."""
+
+    def __init__(self, tour: Tour) -> None:
+        legs = np.array([leg_epochs(tour, leg) for leg in range(len(tour.visits) - 1)])
+        times, states = coasts(tour)
+        parts = [np.linspace(departure, arrival, _LEAST_POINTS) for departure, arrival in legs]
+        for start, stop, state in zip(times, [*times[1:], legs[-1, 1]], states, strict=True):
+            if stop > start:
+                parts.append(start + (stop - start) * even_turns(state, stop - start, tour.mu, _STEP)[1:-1])
+        self.epochs = np.unique(np.concatenate(parts))
+        self.points = fly(tour, self.epochs)
+        departures, arrivals = np.searchsorted(self.epochs, legs).T
+        self.visits = [departures[0], *arrivals]
+        self.flights = [slice(a, b + 1) for a, b in zip(departures, arrivals, strict=True)]
+        self.stays = [slice(a, b + 1) for a, b in zip(arrivals, departures[1:], strict=False)]
+
 
 def above(subject: Subject, ax: Axes | None = None, *, spacecraft: int | None = None) -> Axes:
-    """The tours from the pole of the catalogue's frame. A square marks each start."""
+    """The tours from the pole of the catalogue's frame. A square marks each start, and stays are dotted."""
     result = as_result(subject)
     tours = chosen(result, spacecraft)
     ax = axes(ax, above_size(result))
+    unit, scale = length_unit(result.tours[0].mu)
     for index, tour in tours:
-        legs = [fly(tour, epochs)[:, :2] for epochs in _leg_epochs(tour)]
-        stops = fly(tour, tour.epochs)[:, :2]
+        track = _Track(tour)
+        points = scale * track.points[:, :2]
+        stops = points[track.visits]
         if len(tours) == 1:
-            orbits = [positions(v.elements, tour.mu, _revolution(v, tour.mu))[:, :2] for v in tour.visits]
+            orbits = [scale * _orbit(visit, tour.mu)[:, :2] for visit in tour.visits]
             faint = LineCollection(orbits, colors="0.88", linewidths=0.5, zorder=0)
             ax.add_collection(faint, autolim=tour.mission.kind == "rendezvous")
-            _draw_hops(ax, legs, stops, size=22)
+            _draw_hops(ax, track, points, size=22)
             Labels(ax, stops, visit_labels(tour))
         else:
-            ax.plot(*np.concatenate(legs).T, color=colour(index), lw=1, label=str(index + 1))
+            ax.plot(*points.T, color=colour(index), lw=1, label=str(index + 1))
             ax.plot(*stops[1:].T, "o", color=colour(index), ms=3.5)
             ax.plot(*stops[0], "s", color=colour(index), ms=6, mec="black", zorder=4)
-    ax.plot(0, 0, "*", color="orange" if result.tours[0].mu == MU_SUN else "0.4", ms=11)
+    _draw_centre(ax, result.tours[0], scale)
     if 1 < len(tours) <= 20:
         ax.legend(title="Spacecraft", loc="upper left", bbox_to_anchor=(1, 1), fontsize=SMALL, frameon=False)
     ax.margins(0.08)
     ax.set_aspect("equal", adjustable="datalim")
-    ax.set(xlabel="x (AU)", ylabel="y (AU)", title=f"From above{qualifier(result)}")
+    ax.set(xlabel=f"x ({unit})", ylabel=f"y ({unit})", title=f"From above{qualifier(result)}")
     return ax
 
 
@@ -62,17 +92,30 @@ def above_size(result: Result) -> tuple[float, float]:
 def turning(subject: Subject, ax: Axes | None = None, *, spacecraft: int | None = None) -> Axes:
     """Each tour in a frame that turns with its own cluster, where the hops can be told apart.
 
-    Grey lines are the targets' own paths, from the leg before each visit to the leg after.
+    Grey lines are the targets' own paths, from the leg before each visit to the leg after. A tour that is
+    steep or reverses its direction has no such frame, and then all are drawn against time.
     """
     result = as_result(subject)
     tours = chosen(result, spacecraft)
     ax = axes(ax, turning_size(result))
-    for panel, _, tour in panels(ax, tours, grid_shape(len(tours))):
-        _draw_turning(panel, tour, alone=len(tours) == 1)
+    unit, scale = length_unit(result.tours[0].mu)
+    tracks = {index: _Track(tour) for index, tour in tours}
+    can_turn = all(map(_keeps_near_the_plane, tracks.values()))
+    alone = len(tours) == 1
+    for panel, index, tour in panels(ax, tours, grid_shape(len(tours))):
+        track = tracks[index]
+        if can_turn:
+            across = _turned_longitude(panel, tour, track, scale)
+        else:
+            across = track.epochs - result.mission.window[0]
+        points = np.column_stack([across, scale * np.linalg.norm(track.points, axis=1)])
+        _draw_hops(panel, track, points, size=22 if alone else 10)
+        panel.margins(0.12)
+        Labels(panel, points[track.visits], visit_labels(tour, with_ids=alone), SMALL if alone else SMALL - 1)
     ax.set(
-        xlabel="Longitude in the turning frame (degrees)",
-        ylabel="Distance from the centre (AU)",
-        title=f"Turning with the cluster{qualifier(result)}",
+        xlabel="Longitude in the turning frame (degrees)" if can_turn else "Days from the window's start",
+        ylabel=f"Distance from the centre ({unit})",
+        title=("Turning with the cluster" if can_turn else "Distance against time") + qualifier(result),
     )
     return ax
 
@@ -82,60 +125,68 @@ def turning_size(result: Result) -> tuple[float, float]:
     return (9.0, 7.0) if len(result.tours) == 1 else (min(3.6 * columns + 1, 30), min(3.0 * rows + 1, 30))
 
 
-def _draw_turning(ax: Axes, tour: Tour, alone: bool) -> None:
-    times = _leg_epochs(tour)
-    epochs = np.concatenate(times)
-    track = fly(tour, epochs)
-    longitude = np.unwrap(np.arctan2(track[:, 1], track[:, 0]))
-    since = epochs - epochs[0]
-    rendezvous = tour.mission.kind == "rendezvous"
-    # Bodies that are only passed share no orbit, so there the frame keeps the spacecraft's mean pace.
-    rate = (
-        np.median([_mean_motion(v, tour.mu) for v in tour.visits])
-        if rendezvous
-        else np.polyfit(since, longitude, 1)[0]
-    )
-    frame = rate * since + np.mean(longitude - rate * since)
+def _keeps_near_the_plane(track: _Track) -> bool:
+    """Whether the track goes one way round the z axis throughout, and never steeply."""
+    poles = np.cross(track.points[:-1], track.points[1:])
+    sizes = np.linalg.norm(poles, axis=1)
+    # Two epochs that differ only by rounding span no plane.
+    apart = sizes > 1e-6 * np.median(sizes)
+    tilts = poles[apart, 2] / sizes[apart]
+    return bool((tilts > math.cos(_STEEPEST)).all() or (tilts < -math.cos(_STEEPEST)).all())
 
-    def seen(points: Array, when: Array) -> Array:
-        turned = (points[:, 0] + 1j * points[:, 1]) * np.exp(-1j * np.interp(when, epochs, longitude))
-        ahead = np.angle(turned) + np.interp(when, epochs, longitude - frame)
-        return np.column_stack([np.degrees(ahead), np.linalg.norm(points, axis=1)])
+
+def _turned_longitude(ax: Axes, tour: Tour, track: _Track, scale: float) -> Array:
+    """The track's longitude in the turning frame, in degrees. The targets' own paths are drawn in it too."""
+    longitude = np.unwrap(np.arctan2(track.points[:, 1], track.points[:, 0]))
+    since = track.epochs - track.epochs[0]
+    # Bodies that are only passed share no orbit, so there the frame keeps the spacecraft's mean pace.
+    rate = np.polyfit(since, longitude, 1)[0]
+    if rendezvous := tour.mission.kind == "rendezvous":
+        rate = math.copysign(np.median([mean_motion(visit, tour.mu) for visit in tour.visits]), rate)
+    turned = longitude - rate * since
+    turned -= turned.mean()
+
+    def path(index: int) -> Array:
+        around = slice(track.visits[max(index - 1, 0)], track.visits[min(index + 1, len(track.flights))] + 1)
+        body = positions(tour.visits[index].elements, tour.mu, track.epochs[around])
+        ahead = np.unwrap(np.arctan2(body[:, 1], body[:, 0]) - longitude[around])
+        # Whole turns are counted from the visit, where the body and the spacecraft are together.
+        ahead -= math.tau * round(ahead[track.visits[index] - around.start] / math.tau)
+        return np.column_stack([np.degrees(ahead + turned[around]), scale * np.linalg.norm(body, axis=1)])
 
     if rendezvous:
-        around = [np.concatenate(times[max(k - 1, 0) : k + 1]) for k in range(len(tour.visits))]
-        paths = [seen(positions(v.elements, tour.mu, t), t) for v, t in zip(tour.visits, around, strict=True)]
+        paths = [path(index) for index in range(len(tour.visits))]
         ax.add_collection(LineCollection(paths, colors="0.8", linewidths=0.6, zorder=0), autolim=False)
-    stops = seen(fly(tour, tour.epochs), np.array(tour.epochs))
-    legs = np.split(seen(track, epochs), np.cumsum([len(t) for t in times])[:-1])
-    _draw_hops(ax, legs, stops, size=22 if alone else 10)
-    ax.margins(0.12)
-    Labels(ax, stops, visit_labels(tour, with_ids=alone), SMALL if alone else SMALL - 1)
+    return np.degrees(turned)
 
 
-def _draw_hops(ax: Axes, legs: list[Array], stops: Array, size: float) -> None:
-    """Legs in colours that run from dark to light with time."""
+def _draw_hops(ax: Axes, track: _Track, points: Array, size: float) -> None:
+    """Flights, and dotted stays, in colours that run from dark to light with time."""
+    stops = points[track.visits]
     shades = colormaps["plasma"](np.linspace(0, 0.82, len(stops)))
-    for leg, shade in zip(legs, shades[1:], strict=True):
-        ax.plot(*leg.T, color=shade, lw=1.4)
-    ax.scatter(stops[1:, 0], stops[1:, 1], s=size, c=shades[1:], edgecolors="white", linewidths=0.5, zorder=3)
+    thin = 0.5 if len(stops) > MOST_LABELS else 1.0
+    for flight, shade in zip(track.flights, shades[1:], strict=True):
+        ax.plot(*points[flight].T, color=shade, lw=1.4 * thin)
+    for stay, shade in zip(track.stays, shades[1:], strict=False):
+        if len(points[stay]) > 1:
+            ax.plot(*points[stay].T, ":", color=shade, lw=1.4 * thin)
+    x, y = stops[1:].T
+    ax.scatter(x, y, s=size * thin**2, c=shades[1:], edgecolors="white", linewidths=0.5 * thin, zorder=3)
     ax.scatter(stops[0, 0], stops[0, 1], s=1.6 * size, color="black", marker="s", zorder=3)
 
 
-def _leg_epochs(tour: Tour) -> list[Array]:
-    """Epochs from each visit to the next, a few degrees of the quickest orbit apart."""
-    quickest = max(_mean_motion(visit, tour.mu) for visit in tour.visits)
-    ends = zip(tour.epochs, tour.epochs[1:], strict=False)
-    return [np.linspace(a, b, int(np.clip((b - a) * quickest / math.radians(3), 24, 600))) for a, b in ends]
+def _draw_centre(ax: Axes, tour: Tour, scale: float) -> None:
+    """A star for the Sun. Any other body is drawn to scale, if its size is known."""
+    if (centre := centre_of(tour.mu)) is SUN:
+        ax.plot(0, 0, "*", color="orange", ms=11)
+        return
+    ax.plot(0, 0, "+", color="0.4", ms=6)
+    if radius := tour.radius or (centre.radius if centre else None):
+        ax.add_patch(Circle((0, 0), scale * radius / AU, color="0.7", lw=0, zorder=0.5))
 
 
-def _mean_motion(visit: Visit, mu: float) -> float:
-    """In radians a day."""
-    return math.sqrt(mu / (visit.elements["a"] * AU) ** 3) * DAY
-
-
-def _revolution(visit: Visit, mu: float) -> Array:
-    """Epochs over one orbit, evenly spaced in the eccentric anomaly."""
+def _orbit(visit: Visit, mu: float) -> Array:
+    """A body's positions over one orbit, evenly spaced in the eccentric anomaly."""
     anomaly = np.linspace(0, math.tau, 120)
     mean = anomaly - visit.elements["e"] * np.sin(anomaly) - math.radians(visit.elements["M"])
-    return visit.elements["epoch"] + mean / _mean_motion(visit, mu)
+    return positions(visit.elements, mu, visit.elements["epoch"] + mean / mean_motion(visit, mu))

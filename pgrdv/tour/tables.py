@@ -126,7 +126,12 @@ def _blocks(result: Result) -> Iterator[list[str] | Table]:
 
 def _summary(tour: Tour) -> str:
     days = f"{tour.duration:.{day_decimals(tour)}f} days"
-    parts = [counted(len(tour.visits), "body", "bodies"), days, _figure(tour, " m/s")]
+    home = tour.mission.is_round_trip
+    parts = [
+        counted(len(tour.visits) - home, "body", "bodies") + " and back" * home,
+        days,
+        _figure(tour, " m/s"),
+    ]
     if tour.mission.is_chemical and tour.visits[0].mass is not None:
         parts.append(f"{tour.visits[0].mass:.1f} kg at launch")
     if tour.final_mass is not None:
@@ -155,9 +160,10 @@ def _totals(result: Result) -> Iterator[str]:
     if not result.score_is_total_dv:
         yield f"Score ({result.score_name}): {score_text(result)}"
     if any(tour.model == "user" for tour in result.tours):
+        masses = ", the masses" * result.mission.is_chemical
         yield (
-            "The score and the limits count the delta-v of the user's model. "
-            "The tables and the total give that of real arcs."
+            f"The score{masses} and the limits go by the user's model. "
+            "The dv column and the total are those of real arcs."
         )
 
 

@@ -209,6 +209,14 @@ def test_the_users_figures_meet_the_limits_and_are_listed_as_unchecked():
     assert kep.verify(ruled_tour()).unchecked == []
 
 
+def test_masses_by_the_users_figures_are_held_only_to_their_limits():
+    tour = replace(ruled_tour(**CHEMICAL), model="user", model_dv=9.0)
+    tour = with_visits(tour, "mass", [903, 902, 901, 900])
+    assert faults(tour, mass=903) == ""
+    assert "over the mass" in faults(tour, mass=902)
+    assert "Not checked: the masses" in repr(kep.verify(tour))
+
+
 def test_hundreds_of_lunar_legs_pass_and_are_drawn_through_their_targets():
     tour = lunar_tour(300)
     assert faults(Result.from_dict(json.loads(json.dumps(Result.of(tour).to_dict())))) == ""

@@ -8,10 +8,11 @@ import pytest
 from made_up import ENGINE, fleet, renamed
 from matplotlib.figure import Figure
 from matplotlib.text import Text
+from ruled import lunar_tour, orbits_near, ruled_tour, state_of
 
 import pgrdv
 from pgrdv import InputError, plot
-from pgrdv.constants import G0
+from pgrdv.constants import AU, G0
 from pgrdv.kep import positions
 from pgrdv.plot.sheet import PICTURES
 
@@ -138,3 +139,22 @@ def test_a_catalogue_is_drawn_in_any_two_columns(chain):
 def test_a_picture_that_cannot_be_drawn_says_why(options, words):
     with pytest.raises(InputError, match=words):
         fleet().plot(Figure().subplots(), **options)
+
+
+def test_a_track_with_revolutions_and_waits_is_smooth_and_passes_through_its_targets():
+    tour = ruled_tour(days=[200, 5000, 300], waits=[0, 100, 0], wait=100, revolutions=9, start="0", end="0")
+    ax = pgrdv.plot.above(tour, Figure().subplots())
+    flights = [line.get_xydata() for line in ax.lines if line.get_linestyle() == "-"]
+    assert [line.get_linestyle() for line in ax.lines].count(":") == 1
+    for points, visit in zip(flights, tour.visits[1:], strict=True):
+        assert points[-1] * AU == pytest.approx(state_of(visit.elements, visit.arrival)[0, :2], rel=1e-6)
+        assert np.linalg.norm(np.diff(points, axis=0), axis=1).max() < 0.1
+
+
+def test_a_steep_lunar_tour_is_drawn_in_km_against_time():
+    tour = lunar_tour(4)
+    assert pgrdv.plot.above(tour, Figure().subplots()).get_xlabel() == "x (km)"
+    steep = ruled_tour(orbits_near(3, a=4e6 / AU, i=85), 0.05, mu=tour.mu)
+    ax = pgrdv.plot.turning(steep, Figure().subplots())
+    assert ax.get_title() == "Distance against time"
+    assert ax.lines[0].get_ydata()[0] == pytest.approx(4000, rel=0.15)
