@@ -1,5 +1,6 @@
 """Pictures of the bodies themselves: their elements, the cost between two, and the graph of many."""
 
+import math
 from collections.abc import Iterable
 from itertools import pairwise
 from typing import TYPE_CHECKING
@@ -9,6 +10,7 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.ticker import MaxNLocator
+from numpy.typing import NDArray
 
 import pgrdv
 from pgrdv.catalog import ELEMENTS, Catalog
@@ -25,21 +27,27 @@ from pgrdv.plot.canvas import (
     colour,
     date_axis,
     is_synthetic,
+    mean_motion,
     picked,
     qualifier,
     short_id,
     visit_labels,
 )
 from pgrdv.text import counted, plain
-from pgrdv.tour import Result, Visit
+from pgrdv.tour import Result, Tour, Visit
 
 if TYPE_CHECKING:
     from networkx import Graph
+
+Array = NDArray[np.float64]
 
 _UNITS = {"epoch": "MJD", "a": "AU", "q": "AU", "Q": "AU"} | dict.fromkeys(ELEMENTS[3:], "degrees")
 
 #: A graph is cut down to this many bodies, and three more for each visit, with the cheapest edges of each.
 _NODES_SHOWN, _EDGES_SHOWN = 120, 4
+#: The most orbits of the quicker body that a porkchop plot spans. Its grid would not resolve more.
+_DEPARTURE_ORBITS, _FLIGHT_ORBITS = 15, 8
+_ARC_RULES = ("revolutions", "either_way", "through_centre")
 
 
 def elements(catalog: Catalog, ax: Axes | None = None, *, x: str = "a", y: str = "e") -> Axes:
@@ -66,7 +74,8 @@ def porkchop(
     """The impulsive rendezvous delta-v of one leg, by departure epoch and flight time.
 
     `leg` and `spacecraft` count from 1. The ranges are the window and flight times of `mission`, by
-    default the tour's own. A catalogue is taken as a sequence, and needs a `mission`.
+    default the tour's own, or of very long ones the part around the leg.
+    A catalogue is taken as a sequence, and needs a `mission`.
     """
     flown, remark = None, ""
     if isinstance(subject, Catalog):
@@ -74,19 +83,24 @@ def porkchop(
             raise InputError("A porkchop plot of a catalogue needs two bodies, and mission= for its ranges.")
         first = picked(leg, len(subject) - 1, "--leg")
         pair = subject.take([first, first + 1])
+        mission.warn_of_odd_window(pair.epoch)
     else:
         ((_, tour),) = chosen(as_result(subject), spacecraft)
         first = picked(leg, len(tour.visits) - 1, "--leg")
-        pair, mission = _catalog_of(tour.visits[first : first + 2], tour.mu), mission or tour.mission
+        pair, mission = _catalog_of(tour.visits[first : first + 2], tour), mission or tour.mission
         left = tour.visits[first].departure or 0.0
         remark = " (synthetic)" * is_synthetic(as_result(subject))
         flown = left, tour.epochs[first + 1] - left
     shortest, longest = mission.tof
     # The margin shows a leg that sits on a bound, and gives a fixed flight time a range.
     margin = max(0.05 * (longest - shortest), 0.1 * shortest)
-    departures = np.linspace(*mission.window, 240)
-    flights = np.linspace(max(shortest - margin, shortest / 2), longest + margin, 140)
-    dv = pgrdv.delta_v(pair.take([0]), pair.take([1]), departures, flights[:, None], model=model)
+    window, tof = mission.window, (max(shortest - margin, shortest / 2), longest + margin)
+    if flown:
+        period = math.tau / max(mean_motion(visit, tour.mu) for visit in tour.visits[first : first + 2])
+        window = _narrowed(window, flown[0], _DEPARTURE_ORBITS * period)
+        tof = _narrowed(tof, flown[1], _FLIGHT_ORBITS * period)
+    departures, flights = np.linspace(*window, 240), np.linspace(*tof, 140)
+    dv = _costs(pair, mission, model, departures, flights[:, None])
 
     ax = axes(ax, porkchop_size(None))
     # Costs soar near singular geometry, so the colours are spent on the cheap part.
@@ -97,7 +111,8 @@ def porkchop(
         departures, flights, np.minimum(dv, 10 * high), levels, cmap="viridis_r", extend="max"
     )
     ax.figure.colorbar(filled, ax=ax, label="Impulsive rendezvous delta-v (m/s)")
-    ax.hlines(mission.tof, *mission.window, color="white", ls=":", lw=0.9)
+    bounds = [bound for bound in mission.tof if tof[0] <= bound <= tof[1]]
+    ax.hlines(bounds, *window, color="white", ls=":", lw=0.9)
     if flown:
         ax.plot(*flown, "*", color="red", mec="white", ms=13, clip_on=False, zorder=4)
     ax.set_title(f"{' to '.join(map(short_id, pair))}, {model} model{remark}", **LITERAL)
@@ -152,16 +167,32 @@ def graph_size(result: Result) -> tuple[float, float]:
     return (9.0, 8.0) if len(result.tours) <= 3 else (12.0, 10.0)
 
 
-def _catalog_of(visits: Iterable[Visit], mu: float) -> Catalog:
+def _narrowed(ends: tuple[float, float], around: float, length: float) -> tuple[float, float]:
+    """At most this length of a range, around a value."""
+    low = max(min(around - length / 2, ends[1] - length), ends[0])
+    return low, min(low + length, ends[1])
+
+
+def _costs(pair: Catalog, mission: Mission, model: str, departures: Array, flights: Array) -> Array:
+    """The rendezvous delta-v from the first body to the second, on the arcs that the mission allows."""
+    from pgrdv.models import model_of
+
+    arcs = Mission(mission.window, mission.tof, through_centre=True)
+    if model == "lambert":
+        arcs = arcs.replace(**{key: getattr(mission, key) for key in _ARC_RULES})
+    return model_of(pair, arcs, model).costs(0, 1, departures, flights)
+
+
+def _catalog_of(visits: Iterable[Visit], tour: Tour) -> Catalog:
     rows = [(visit.id, [visit.elements[name] for name in ELEMENTS]) for visit in visits]
-    return Catalog([body for body, _ in rows], [row for _, row in rows], mu=mu)
+    return Catalog([body for body, _ in rows], [row for _, row in rows], mu=tour.mu, radius=tour.radius)
 
 
 def _graph_of(result: Result, catalog: Catalog | None) -> "Graph":
     own = result.mission
     if catalog is None:
         tours = (*result.tours, *result.shorter, *result.runners_up)
-        catalog = _catalog_of({v.id: v for tour in tours for v in tour.visits}.values(), tours[0].mu)
+        catalog = _catalog_of({v.id: v for tour in tours for v in tour.visits}.values(), tours[0])
     # Only the rules that shape the graph: the others may name bodies or columns that are not here.
     mission = Mission(own.window, own.tof, own.kind, own.stay)
     targets = min(max(len(tour.visits) for tour in result.tours), len(catalog), mission.most_targets)
