@@ -6,14 +6,12 @@ compiled code calls.
 """
 
 import logging
-import sys
 import threading
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from functools import cached_property
-from pickle import UnpicklingError
-from subprocess import DEVNULL, Popen
+from operator import attrgetter
 from typing import Annotated, Any, TypeAlias, TypeVar, cast, get_args, get_type_hints
 
 import numba
@@ -22,7 +20,9 @@ from numba.core import event
 from numba.core.registry import CPUDispatcher
 from numpy.typing import NDArray
 
-from pgrdv.kernels.caching import enable_cache, is_missing
+from pgrdv.kernels.caching import Entry, machine_folder
+from pgrdv.kernels.crew import Crew
+from pgrdv.kernels.sources import source_digest
 
 F1: TypeAlias = Annotated[NDArray[np.float64], numba.float64[::1]]
 F2: TypeAlias = Annotated[NDArray[np.float64], numba.float64[:, ::1]]
@@ -73,10 +73,11 @@ class _Compilation(event.Listener):
 def _compiling() -> Iterator[_Compilation]:
     """The clock stops if the compiler starts within this block, until its end."""
     with _lock, event.install_listener("numba:compile", listener := _Compilation()):
+        outermost = _Compilation.since is None
         try:
             yield listener
         finally:
-            if _Compilation.since is not None:
+            if outermost and _Compilation.since is not None:
                 _Compilation.seconds += time.monotonic() - _Compilation.since
                 _Compilation.since = None
 
@@ -95,34 +96,57 @@ def _numba_type(hint: Any) -> Any:
     return _SCALARS.get(hint) or get_args(hint)[1]
 
 
+def _tuple_modules(hints: Iterable[Any]) -> Iterator[str]:
+    """The modules that define the NamedTuples among these annotations."""
+    for hint in hints:
+        if hasattr(hint, "_fields"):
+            yield hint.__module__
+            yield from _tuple_modules(get_type_hints(hint).values())
+
+
 class Kernel:
     """A function that is compiled, or loaded from the cache, when first called."""
+
+    # A call goes straight to the dispatcher, without a Python frame.
+    __call__: Any = property(attrgetter("compiled"))
 
     def __init__(self, function: Callable[..., Any], nogil: bool) -> None:
         self.function = function
         self._options = {"nogil": nogil, **_OPTIONS}
         self.__doc__ = function.__doc__
-
-    def __call__(self, *arguments: Any) -> Any:
-        return self.compiled(*arguments)
+        # Read now, because by the first call the files may no longer be those that were imported.
+        self._source = source_digest(function.__module__)
 
     @cached_property
     def compiled(self) -> Any:
-        """numba's dispatcher, for callers to whom 100 ns matter."""
-        hints = get_type_hints(self.function, include_extras=True)
-        hints.pop("return")
-        signature = tuple(map(_numba_type, hints.values()))
+        """numba's dispatcher."""
+        signature = tuple(map(_numba_type, self._hints))
         with _compiling():
             dispatcher = numba.njit(**self._options)(self.function)
-            enable_cache(dispatcher, self.function)
-            try:
+            if entry := self._entry():
+                entry.compile(dispatcher, signature)
+            else:
                 dispatcher.compile(signature)
-            except (OSError, EOFError, UnpicklingError):
-                # A full disk or a damaged cache costs time, and nothing else.
-                if not dispatcher.signatures:
-                    dispatcher = numba.njit(signature, **self._options)(self.function)
             dispatcher.disable_compile()
         return dispatcher
+
+    def is_missing(self) -> bool:
+        """Whether it has still to be compiled, and another process could do so through the cache."""
+        return "compiled" not in vars(self) and (entry := self._entry()) is not None and not entry.is_sound()
+
+    @cached_property
+    def _hints(self) -> list[Any]:
+        hints = get_type_hints(self.function, include_extras=True)
+        return [hint for name, hint in hints.items() if name != "return"]
+
+    def _entry(self) -> Entry | None:
+        """None if there is no cache, or if source files do not decide the code, as with a closure."""
+        function = self.function
+        sources = [self._source, *map(source_digest, _tuple_modules(self._hints))]
+        if None in sources or function.__closure__ or (folder := machine_folder()) is None:
+            return None
+        name = f"{function.__module__}.{function.__name__}"
+        return Entry(folder, name, repr((function.__code__.co_firstlineno, sources)))
 
 
 class _Callee(CPUDispatcher):
@@ -136,24 +160,19 @@ class _Callee(CPUDispatcher):
         return super().get_call_template(tuple(map(numba.types.unliteral, args)), kws)
 
 
-def ready(largest: Any, *others: Any, cores: int = 1) -> None:
-    """Compile or load these kernels now. With a second core, another process compiles `largest`."""
-    child, function = None, largest.function
-    if cores > 1 and "compiled" not in vars(largest) and is_missing(function):
-        code = f"import {function.__module__} as module; module.{function.__name__}.compiled"
-        with suppress(OSError):
-            child = Popen([sys.executable, "-P", "-c", code], stdin=DEVNULL, stdout=DEVNULL, stderr=DEVNULL)
-    try:
-        for each in others:
-            each.compiled  # noqa: B018
-        if child:
-            with _compiling() as compilation:
-                compilation.on_start()
-                child.wait()
-    finally:
-        if child:
-            child.kill()
-    largest.compiled  # noqa: B018
+def ready(*kernels: Any, cores: int = 1) -> None:
+    """Compile or load these kernels now. With more cores, other processes share the compiling.
+
+    List those that are slowest to compile first.
+    """
+    missing = [each for each in dict.fromkeys(kernels) if each.is_missing()] if cores > 1 else []
+    if len(missing) > 1:
+        with _compiling() as compilation:
+            compilation.on_start()
+            with Crew(missing, cores) as crew:
+                crew.work()
+    for each in kernels:
+        each.compiled  # noqa: B018
 
 
 def kernel(function: _Function) -> _Function:
