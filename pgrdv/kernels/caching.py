@@ -109,8 +109,15 @@ def _extract(dispatcher: Any) -> bytes:
     if result.library.has_dynamic_globals:
         raise ValueError("The code holds addresses that are good in this process alone.")
     module = result.library._final_module
-    outside = [each.name for each in (*module.functions, *module.global_variables) if each.is_declaration]
-    return numba.core.serialize.dumps(([name for name in outside if name[:5] != "llvm."], result._reduce()))
+    declared = [each.name for each in (*module.functions, *module.global_variables) if each.is_declaration]
+    outside = [name for name in declared if not name.startswith("llvm.")]
+
+    # numba keeps the bitcode too, to inline it in callers, and reading it is most of the time of a load.
+    # Only Python calls a kernel, so bitcode that names the way in from Python is enough.
+    (name, kind, (machine_code, _)), *rest = result._reduce()
+    way_in = f'define void @"{result.fndesc.llvm_cpython_wrapper_name}"() {{ unreachable }}'
+    library = name, kind, (machine_code, llvm.parse_assembly(way_in).as_bitcode())
+    return numba.core.serialize.dumps((outside, (library, *rest)))
 
 
 def _install(dispatcher: Any, content: bytes) -> None:

@@ -11,6 +11,7 @@ import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from functools import cached_property
+from numbers import Real
 from operator import attrgetter
 from typing import Annotated, Any, TypeAlias, TypeVar, cast, get_args, get_type_hints
 
@@ -96,6 +97,15 @@ def _numba_type(hint: Any) -> Any:
     return _SCALARS.get(hint) or get_args(hint)[1]
 
 
+def _converted(hint: Any, value: Any) -> Any:
+    """The value with each number in the type that its annotation gives, if that changes no number."""
+    if hasattr(hint, "_fields") and isinstance(value, hint):
+        return hint(*map(_converted, get_type_hints(hint).values(), value))
+    if hint in _SCALARS and isinstance(value, Real) and (hint is float or hint(value) == value):
+        return hint(value)
+    return value
+
+
 def _tuple_modules(hints: Iterable[Any]) -> Iterator[str]:
     """The modules that define the NamedTuples among these annotations."""
     for hint in hints:
@@ -107,8 +117,8 @@ def _tuple_modules(hints: Iterable[Any]) -> Iterator[str]:
 class Kernel:
     """A function that is compiled, or loaded from the cache, when first called."""
 
-    # A call goes straight to the dispatcher, without a Python frame.
-    __call__: Any = property(attrgetter("compiled"))
+    # A property, so that a call reaches the dispatcher without a Python frame.
+    __call__: Any = property(attrgetter("_call"))
 
     def __init__(self, function: Callable[..., Any], nogil: bool) -> None:
         self.function = function
@@ -129,6 +139,23 @@ class Kernel:
                 dispatcher.compile(signature)
             dispatcher.disable_compile()
         return dispatcher
+
+    @cached_property
+    def _call(self) -> Any:
+        """numba takes an int for a float, but not within a NamedTuple. We do, though it is slow."""
+        dispatcher, hints = self.compiled, self._hints
+        if not any(_tuple_modules(hints)):
+            return dispatcher
+
+        def call(*arguments: Any) -> Any:
+            try:
+                return dispatcher(*arguments)
+            except TypeError:
+                if len(arguments) != len(hints):
+                    raise
+            return dispatcher(*map(_converted, hints, arguments))
+
+        return call
 
     def is_missing(self) -> bool:
         """Whether it has still to be compiled, and another process could do so through the cache."""

@@ -74,10 +74,11 @@ try:
     first(Line(np.array([3]), 1.0))
 except TypeError:
     print("refused")
+print(first(Line(np.array([3.0]), 2)))
 import numba
 print(numba.njit(lambda n: np.linalg.norm(np.ones(n)))(4), numba.config.CACHE_DIR == "")
 """
-    printed = ["7.0", "False", "refused", "2.0", "True"]
+    printed = ["7.0", "False", "refused", "8.0", "2.0", "True"]
     assert outcome(start(CALL + then, NUMBA_CACHE_DIR="")) == (printed, False)
 
 
