@@ -7,7 +7,9 @@ order they like; each formula then has one home, whether it serves one tour or a
 
 from typing import Any, TypeAlias
 
+import numba
 import numpy as np
+from numba.core import cgutils
 
 from pgrdv.kernels.jit import F1, inline, select
 
@@ -31,7 +33,13 @@ COST = 47 * WIDTH  # the sum of their norms
 BY_DEPARTURE = 48 * WIDTH  # 6 rows: derivatives of both impulses in the departure epoch
 BY_TOF = 54 * WIDTH  # 6 rows: and in the flight time
 SCRATCH = 60 * WIDTH  # 10 rows, the model's own
-SIZE = 70 * WIDTH
+
+# Rows for arcs with revolutions. The first three are inputs in m/s, and zero in a new block.
+FREE_LEAVE = 70 * WIDTH  # how much of each impulse costs nothing when branches are compared
+FREE_ARRIVE = 71 * WIDTH
+CEILING = 72 * WIDTH  # a leg that costs more, less its free parts, is of no interest; zero for no limit
+BRANCH = 73 * WIDTH
+SIZE = 74 * WIDTH
 
 #: The impulse given to a leg that has none. Finite, so that sums and line searches stay sound.
 SINGULAR = 1e9
@@ -42,6 +50,25 @@ def new_block(count: int = 1) -> F1:
     memory = np.zeros(count * SIZE + 8)
     start = -memory.ctypes.data // 8 % 8
     return memory[start : start + count * SIZE]
+
+
+@numba.extending.intrinsic
+def local_block(_: Any) -> Any:
+    """A block full of junk on the stack, which lasts until the routine that asks for it returns."""
+    kind = numba.float64[::1]
+
+    def allocate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        size, eight = cgutils.intp_t(SIZE), cgutils.intp_t(8)
+        with builder.goto_entry_block():
+            memory = builder.alloca(context.get_value_type(numba.float64), size=size)
+        memory.align = 64
+        array = context.make_array(kind)(context, builder)
+        context.populate_array(
+            array, data=memory, shape=[size], strides=[eight], itemsize=eight, meminfo=None
+        )
+        return array._getvalue()
+
+    return kind(), allocate
 
 
 @inline
@@ -71,6 +98,11 @@ def put(block: F1, at: int, v: Vector) -> None:
 @inline
 def dot(u: Vector, v: Vector) -> float:
     return u[0] * v[0] + u[1] * v[1] + u[2] * v[2]
+
+
+@inline
+def cross(u: Vector, v: Vector) -> Vector:
+    return u[1] * v[2] - u[2] * v[1], u[2] * v[0] - u[0] * v[2], u[0] * v[1] - u[1] * v[0]
 
 
 @inline

@@ -1,4 +1,4 @@
-"""Lambert's problem, prograde with no whole revolution, in Gauss's variables.
+"""Lambert's problem, with no whole revolution, in Gauss's variables.
 
 With positions R1 and R2, lengths r1 and r2, transfer angle theta and flight time T:
 
@@ -34,7 +34,8 @@ from pgrdv.kernels.block import (
     put_impulses,
     put_slopes,
 )
-from pgrdv.kernels.jit import F1, F2, inline, routine
+from pgrdv.kernels.jit import F1, F2, inline, routine, select
+from pgrdv.kernels.orbits import PAST_POLAR
 
 #: Newton's last step is below this, so the error is about its square.
 EXACT, ROUGH = 1e-7, 5e-3
@@ -43,7 +44,10 @@ EXACT, ROUGH = 1e-7, 5e-3
 TWO_MU = SCRATCH + 9 * WIDTH
 
 # (r1, r2, k); then (w, X, dX/dx); then the unknown with two numbers that its solver keeps.
-_SHAPE, _SOLUTION, _UNKNOWN = SCRATCH, SCRATCH + 3 * WIDTH, SCRATCH + 6 * WIDTH
+SHAPE, SOLUTION, UNKNOWN = SCRATCH, SCRATCH + 3 * WIDTH, SCRATCH + 6 * WIDTH
+
+#: An arc's plane holds the poles if the equator sees less than this of the angle between its ends.
+_OVER_THE_POLES = 1e-13
 
 
 def _convergent(terms: int) -> tuple[tuple[float, ...], tuple[float, ...]]:
@@ -98,21 +102,21 @@ def _any_x(u: float) -> tuple[float, float]:
 def _short_arcs(block: F1, count: int, tolerance: float) -> bool:
     """Hansen's ratio y of sector to triangle, then Newton on y = 1 + X m/y^2. False if any arc is long."""
     for i in range(lanes(count)):
-        r1, r2, k = get(block, _SHAPE + i)
+        r1, r2, k = get(block, SHAPE + i)
         s, T = 1 / k, block[TOF + i]
         m, l = 0.5 * block[TWO_MU + i] * T * T * s * s * s, 0.5 * (r1 + r2) * s - 0.5
-        put(block, _UNKNOWN + i, (6 / 11 + 5 / 11 * np.sqrt(1 + 44 / 9 * m / (5 / 6 + l)), m, l))
+        put(block, UNKNOWN + i, (6 / 11 + 5 / 11 * np.sqrt(1 + 44 / 9 * m / (5 / 6 + l)), m, l))
     for _ in range(4):
         unsettled = long = 0
         for i in range(lanes(count)):
-            y, m, l = get(block, _UNKNOWN + i)
-            k, yy = block[_SHAPE + 2 * WIDTH + i], y * y
+            y, m, l = get(block, UNKNOWN + i)
+            k, yy = block[SHAPE + 2 * WIDTH + i], y * y
             x = m / yy - l
             X, dX = _near_x(x)
             step = y * (yy * (y - 1) - X * m) / (yy * y + 2 * m * (X + dX * (x + l)))
             y -= step
-            block[_UNKNOWN + i] = y
-            put(block, _SOLUTION + i, (2 * k * m / (y * y), X, dX))
+            block[UNKNOWN + i] = y
+            put(block, SOLUTION + i, (2 * k * m / (y * y), X, dX))
             unsettled += (abs(step) > tolerance * y) & (i < count)
             long += (not ((k > 0) & (x > -1) & (x < 0.5))) & (i < count)
         if long or not unsettled:
@@ -131,12 +135,12 @@ def _conic(q: float, r: float, k: float) -> Vector:
 def _any_arcs(block: F1, count: int, tolerance: float) -> None:
     """Newton on log T against log q, within a bracket. Rational forms stand in for log and exp."""
     for i in range(lanes(count)):
-        put(block, _UNKNOWN + i, (1.0, 0.0, np.inf))
+        put(block, UNKNOWN + i, (1.0, 0.0, np.inf))
     for _ in range(60):
         unsettled = 0
         for i in range(lanes(count)):
-            r1, r2, k = get(block, _SHAPE + i)
-            q, low, high = get(block, _UNKNOWN + i)
+            r1, r2, k = get(block, SHAPE + i)
+            q, low, high = get(block, UNKNOWN + i)
             u, w, dx = _conic(q, r1 + r2, k)
             X, dX = _any_x(u)
             sweep = k + 0.5 * X * w
@@ -148,41 +152,73 @@ def _any_arcs(block: F1, count: int, tolerance: float) -> None:
             q *= factor * factor
             settled = abs(half) < 0.5 * tolerance
             q = q if settled | ((q > low) & (q < high)) else 0.5 * (low + min(high, 8 * low + 1))
-            put(block, _UNKNOWN + i, (q, low, high))
-            put(block, _SOLUTION + i, (_conic(q, r1 + r2, k)[1] if settled else np.nan, X, dX))
+            put(block, UNKNOWN + i, (q, low, high))
+            put(block, SOLUTION + i, (_conic(q, r1 + r2, k)[1] if settled else np.nan, X, dX))
             unsettled += (not settled) & (i < count)
         if unsettled == 0:
             break
 
 
 @inline
-def _velocities(block: F1, i: int) -> tuple[Vector, Vector, float]:
+def velocities(block: F1, i: int) -> tuple[Vector, Vector, float]:
     """The arc's velocity at each end, and one over Lagrange's g."""
     R1, R2 = get(block, ORIGIN + POSITION + i), get(block, TARGET + POSITION + i)
-    r1, r2, k = get(block, _SHAPE + i)
-    w = block[_SOLUTION + i]
+    r1, r2, k = get(block, SHAPE + i)
+    w = block[SOLUTION + i]
     s = np.sqrt(block[TWO_MU + i] / w) / k
     return mix(s, R2, s * (w / r1 - 1), R1), mix(s * (1 - w / r2), R2, -s, R1), s
+
+
+@inline
+def _retrograde(R: Vector, v: Vector) -> bool:
+    spin = R[0] * v[1] - R[1] * v[0]
+    return spin * abs(spin) < -(PAST_POLAR**2) * dot(R, R) * dot(v, v)
+
+
+@inline
+def usual_shape(block: F1, i: int) -> Vector:
+    """r1, r2 and k of the usual arc: prograde, unless both bodies are retrograde.
+
+    An arc over the poles is neither, and runs the way that the origin moves.
+    """
+    R1, R2 = get(block, ORIGIN + POSITION + i), get(block, TARGET + POSITION + i)
+    v1, v2 = get(block, ORIGIN + VELOCITY + i), get(block, TARGET + VELOCITY + i)
+    r1, r2 = np.sqrt(dot(R1, R1)), np.sqrt(dot(R2, R2))
+    # The bisector keeps its digits near 180 degrees, where r1 r2 + R1.R2 cancels.
+    bisector = mix(r2, R1, r1, R2)
+    k = np.sqrt(dot(bisector, bisector) / (r1 * r2))
+    turn = R1[0] * R2[1] - R1[1] * R2[0]
+    turn = select(_retrograde(R1, v1) & _retrograde(R2, v2), -turn, turn)
+    ahead = dot(R1, R1) * dot(R2, v1) - dot(R1, v1) * dot(R1, R2)
+    turn = select(abs(turn) < _OVER_THE_POLES * r1 * r2, ahead, turn)
+    return r1, r2, select(turn >= 0, k, -k)
+
+
+@routine
+def direct_arcs(block: F1, count: int, tolerance: float) -> None:
+    """Fill SOLUTION from SHAPE, TOF and TWO_MU, for arcs with no whole revolution."""
+    if not _short_arcs(block, count, tolerance):
+        _any_arcs(block, count, tolerance)
+
+
+@routine
+def put_arcs(block: F1, count: int) -> None:
+    """Fill LEAVE, ARRIVE and COST from SHAPE and SOLUTION."""
+    for i in range(lanes(count)):
+        V1, V2, _ = velocities(block, i)
+        leave = mix(SPEED, V1, -SPEED, get(block, ORIGIN + VELOCITY + i))
+        arrive = mix(SPEED, get(block, TARGET + VELOCITY + i), -SPEED, V2)
+        # At 180 degrees the arc has no plane.
+        put_impulses(block, i, leave, arrive, abs(block[SHAPE + 2 * WIDTH + i]) > 1e-6 * block[SHAPE + i])
 
 
 @routine
 def lambert(block: F1, count: int, tolerance: float) -> None:
     """Fill LEAVE, ARRIVE and COST from both POSITIONs and VELOCITYs, TOF and TWO_MU."""
     for i in range(lanes(count)):
-        R1, R2 = get(block, ORIGIN + POSITION + i), get(block, TARGET + POSITION + i)
-        r1, r2 = np.sqrt(dot(R1, R1)), np.sqrt(dot(R2, R2))
-        # The bisector keeps its digits near 180 degrees, where r1 r2 + R1.R2 cancels.
-        bisector = mix(r2, R1, r1, R2)
-        k = np.sqrt(dot(bisector, bisector) / (r1 * r2))
-        put(block, _SHAPE + i, (r1, r2, k if R1[0] * R2[1] >= R1[1] * R2[0] else -k))
-    if not _short_arcs(block, count, tolerance):
-        _any_arcs(block, count, tolerance)
-    for i in range(lanes(count)):
-        V1, V2, _ = _velocities(block, i)
-        leave = mix(SPEED, V1, -SPEED, get(block, ORIGIN + VELOCITY + i))
-        arrive = mix(SPEED, get(block, TARGET + VELOCITY + i), -SPEED, V2)
-        # At 180 degrees the arc has no plane.
-        put_impulses(block, i, leave, arrive, abs(block[_SHAPE + 2 * WIDTH + i]) > 1e-6 * block[_SHAPE + i])
+        put(block, SHAPE + i, usual_shape(block, i))
+    direct_arcs(block, count, tolerance)
+    put_arcs(block, count)
 
 
 @inline
@@ -190,9 +226,9 @@ def _slopes(block: F1, i: int, shift: float, stretch: float) -> tuple[Vector, Ve
     """Rates of both impulses as the departure moves at rate `shift` and the flight time at `stretch`."""
     R1, R2 = get(block, ORIGIN + POSITION + i), get(block, TARGET + POSITION + i)
     v1, v2 = get(block, ORIGIN + VELOCITY + i), get(block, TARGET + VELOCITY + i)
-    r1, r2, k = get(block, _SHAPE + i)
-    w, X, dX = get(block, _SOLUTION + i)
-    V1, V2, s = _velocities(block, i)
+    r1, r2, k = get(block, SHAPE + i)
+    w, X, dX = get(block, SOLUTION + i)
+    V1, V2, s = velocities(block, i)
     s1, s2, sk, sw = 1 / r1, 1 / r2, 1 / k, 1 / w
     root, mu = sk / s, 0.5 * block[TWO_MU + i]
     by_w, by_x = 0.5 * (block[TOF + i] * sw + root * X), 0.5 * root * dX * w

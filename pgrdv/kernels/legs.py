@@ -42,6 +42,16 @@ def load(block: F1, at: int, orbits: F2, row: int, model: int) -> None:
 
 
 @routine
+def put_ends(block: F1, count: int) -> None:
+    """Fill both states and TWO_MU from both ORBITs, the origin's EPOCH and TOF."""
+    for i in range(lanes(count)):
+        block[TARGET + EPOCH + i] = block[ORIGIN + EPOCH + i] + block[TOF + i]
+    states(block, count)
+    states(block[TARGET:], count)
+    put_two_mu(block, count)
+
+
+@routine
 def fly(block: F1, count: int, model: int, slopes: bool) -> None:
     """Fill the impulses, and their derivatives if asked, from both ORBITs, the origin's EPOCH and TOF."""
     if model == LINEAR:
@@ -49,19 +59,30 @@ def fly(block: F1, count: int, model: int, slopes: bool) -> None:
         if slopes:
             linear_slopes(block, count)
         return
-    for i in range(lanes(count)):
-        block[TARGET + EPOCH + i] = block[ORIGIN + EPOCH + i] + block[TOF + i]
-    states(block, count)
-    states(block[TARGET:], count)
-    put_two_mu(block, count)
+    put_ends(block, count)
     lambert(block, count, EXACT)
     if slopes:
         lambert_slopes(block, count)
 
 
 @inline
-def _nth(values: np.ndarray, i: int) -> Any:
+def nth(values: np.ndarray, i: int) -> Any:
     return values[index(min(i, len(values) - 1))]
+
+
+@routine
+def write_out(block: F1, count: int, out: F2, start: int) -> None:
+    """Copy the lanes to the columns of `out` from `start` on."""
+    for c in range(len(out)):
+        if c < IMPULSES:
+            row = LEAVE + (c - COSTS) * WIDTH if c else COST
+        elif c < SLOPES:
+            row = BY_DEPARTURE + (c - IMPULSES) * WIDTH
+        else:
+            row = POSITION + (c - SLOPES) % 6 * WIDTH + (ORIGIN if c < SLOPES + 6 else TARGET)
+        source, sink = block[row:], out[c, start:]
+        for i in range(count):
+            sink[i] = source[i]
 
 
 @kernel
@@ -75,25 +96,16 @@ def many_legs(
         # A shared input is loaded once, and stays in the block.
         if start == 0 or len(rows) > 1:
             for i in range(count):
-                load(block, ORIGIN + i, origins, _nth(rows, start + i), model)
+                load(block, ORIGIN + i, origins, nth(rows, start + i), model)
         if start == 0 or len(columns) > 1:
             for i in range(count):
-                load(block, TARGET + i, targets, _nth(columns, start + i), model)
+                load(block, TARGET + i, targets, nth(columns, start + i), model)
         if start == 0 or len(epochs) + len(tofs) > 2:
             for i in range(count):
-                block[ORIGIN + EPOCH + i] = _nth(epochs, start + i)
-                block[TOF + i] = _nth(tofs, start + i)
+                block[ORIGIN + EPOCH + i] = nth(epochs, start + i)
+                block[TOF + i] = nth(tofs, start + i)
         fly(block, count, model, len(out) > IMPULSES)
-        for c in range(len(out)):
-            if c < IMPULSES:
-                row = LEAVE + (c - COSTS) * WIDTH if c else COST
-            elif c < SLOPES:
-                row = BY_DEPARTURE + (c - IMPULSES) * WIDTH
-            else:
-                row = POSITION + (c - SLOPES) % 6 * WIDTH + (ORIGIN if c < SLOPES + 6 else TARGET)
-            source, sink = block[row:], out[c, start:]
-            for i in range(count):
-                sink[i] = source[i]
+        write_out(block, count, out, start)
 
 
 @kernel
@@ -103,8 +115,8 @@ def many_states(block: F1, orbits: F2, rows: I1, epochs: F1, out: F2) -> None:
     for start in range(0, total, WIDTH):
         count = min(WIDTH, total - start)
         for i in range(count):
-            load(block, ORIGIN + i, orbits, _nth(rows, start + i), LAMBERT)
-            block[ORIGIN + EPOCH + i] = _nth(epochs, start + i)
+            load(block, ORIGIN + i, orbits, nth(rows, start + i), LAMBERT)
+            block[ORIGIN + EPOCH + i] = nth(epochs, start + i)
         states(block, count)
         for c in range(6):
             source, sink = block[POSITION + c * WIDTH :], out[c, start:]

@@ -3,6 +3,10 @@
 Impulses are radial, along-track and normal. docs/paper.md defines the symbols.
 """
 
+import math
+
+import numpy as np
+
 from pgrdv.constants import SPEED
 from pgrdv.kernels.block import (
     BY_DEPARTURE,
@@ -16,15 +20,19 @@ from pgrdv.kernels.block import (
     Vector,
     get,
     lanes,
+    mix,
     put,
     put_impulses,
     put_slopes,
 )
 from pgrdv.kernels.jit import F1, inline, routine
-from pgrdv.kernels.orbits import sincos, wrap
+from pgrdv.kernels.orbits import PAST_POLAR, sincos, wrap
 
 # Kept for the derivatives: (x, y, z), (A0, B0, zd) and (tau, sin tau, cos tau).
 _OFFSET, _DRIFT, _ARC = SCRATCH, SCRATCH + 3 * WIDTH, SCRATCH + 6 * WIDTH
+
+#: The square of the inclination above which a body is retrograde.
+_RETROGRADE = (math.pi / 2 + PAST_POLAR) ** 2
 
 
 @inline
@@ -45,25 +53,57 @@ def _impulses(V: float, offset: Vector, drift: Vector, arc: Vector) -> tuple[Vec
     return leave, (0.5 * V * (A - 1.5 * tau * B), -0.5 * V * B, V * tilt)
 
 
+@inline
+def _elements(block: F1, at: int) -> tuple[Vector, Vector]:
+    """A body's longitude and eccentricity vector; then its inclination vector, and that squared."""
+    ix, iy = block[at + 5 * WIDTH], block[at + 6 * WIDTH]
+    return (block[at + WIDTH], block[at + 3 * WIDTH], block[at + 4 * WIDTH]), (ix, iy, ix * ix + iy * iy)
+
+
+@inline
+def _overturned(elements: tuple[Vector, Vector]) -> tuple[Vector, Vector]:
+    """The elements after half a turn about the x axis, which makes a retrograde body prograde."""
+    (longitude, ex, ey), (ix, iy, square) = elements
+    s, c, shrink = 2 * ix * iy / square, (ix * ix - iy * iy) / square, math.pi / np.sqrt(square) - 1
+    in_plane = (longitude - 2 * math.atan2(iy, ix), c * ex + s * ey, c * ey - s * ex)
+    return in_plane, (-shrink * ix, shrink * iy, shrink * shrink * square)
+
+
+@inline
+def _put_offsets(block: F1, i: int, origin: tuple[Vector, Vector], target: tuple[Vector, Vector]) -> None:
+    n, _, a = get(block, ORIGIN + i)
+    n0, _, a0 = get(block, TARGET + i)
+    ahead, ex, ey = mix(1.0, origin[0], -1.0, target[0])
+    ix, iy, _ = mix(1.0, origin[1], -1.0, target[1])
+    t = block[ORIGIN + EPOCH + i]
+    su, cu = sincos(target[0][0] + n0 * t)
+    A0, B0 = wrap(ahead + (n - n0) * t), (a - a0) / a0
+    put(block, _OFFSET + i, (A0 + 2 * (su * ex - cu * ey), B0 - (cu * ex + su * ey), su * ix - cu * iy))
+    put(block, _DRIFT + i, (A0, B0, cu * ix + su * iy))
+
+
+@routine
+def _overturn(block: F1, count: int) -> None:
+    """Work out the offsets again, upside down, for the legs between two retrograde bodies."""
+    for i in range(count):
+        origin, target = _elements(block, ORIGIN + i), _elements(block, TARGET + i)
+        if min(origin[1][2], target[1][2]) > _RETROGRADE:
+            _put_offsets(block, i, _overturned(origin), _overturned(target))
+
+
 @routine
 def linear(block: F1, count: int) -> None:
     """Fill LEAVE, ARRIVE and COST from both ORBITs, the origin's EPOCH and TOF."""
+    retrograde = 0
     for i in range(lanes(count)):
-        n, longitude, a = get(block, ORIGIN + i)
-        n0, longitude0, a0 = get(block, TARGET + i)
-        ex = block[ORIGIN + 3 * WIDTH + i] - block[TARGET + 3 * WIDTH + i]
-        ey = block[ORIGIN + 4 * WIDTH + i] - block[TARGET + 4 * WIDTH + i]
-        ix = block[ORIGIN + 5 * WIDTH + i] - block[TARGET + 5 * WIDTH + i]
-        iy = block[ORIGIN + 6 * WIDTH + i] - block[TARGET + 6 * WIDTH + i]
-        t, tau = block[ORIGIN + EPOCH + i], n0 * block[TOF + i]
-        su, cu = sincos(longitude0 + n0 * t)
+        origin, target = _elements(block, ORIGIN + i), _elements(block, TARGET + i)
+        _put_offsets(block, i, origin, target)
+        retrograde += min(origin[1][2], target[1][2]) > _RETROGRADE
+        tau = block[TARGET + i] * block[TOF + i]
         s, c = sincos(tau)
-        A0, B0 = wrap(longitude - longitude0 + (n - n0) * t), (a - a0) / a0
-        offset = (A0 + 2 * (su * ex - cu * ey), B0 - (cu * ex + su * ey), su * ix - cu * iy)
-        drift = (A0, B0, cu * ix + su * iy)
-        put(block, _OFFSET + i, offset)
-        put(block, _DRIFT + i, drift)
         put(block, _ARC + i, (tau, s, c))
+    if retrograde:
+        _overturn(block, count)
     # Two short loops overlap their iterations better than one long one.
     for i in range(lanes(count)):
         n0, _, a0 = get(block, TARGET + i)

@@ -3,10 +3,11 @@
 import math
 
 import numpy as np
+from numpy.polynomial import Chebyshev, Polynomial
 
 from pgrdv.constants import AU, DAY
 from pgrdv.kernels.block import ANOMALY, EPOCH, ORBIT, POSITION, VELOCITY, WIDTH, get, lanes, mix, put
-from pgrdv.kernels.jit import F1, F2, inline, routine
+from pgrdv.kernels.jit import F1, F2, inline, routine, select
 
 # Columns of the table. From KEPLER: n (rad/day), M at MJD 0, e, then the semi-major and semi-minor axes as
 # vectors. From EQUINOCTIAL: n, the mean longitude at MJD 0, a, ex, ey, ix, iy.
@@ -14,8 +15,17 @@ KEPLER = 0
 EQUINOCTIAL = 9
 COLUMNS = 16
 
+#: A body is retrograde if it is this far past polar, in radians, so that rounding cannot tip a polar one.
+PAST_POLAR = 1e-6
+
 _SINE = tuple((-1) ** k / math.factorial(2 * k + 1) for k in range(11))
 _COSINE = tuple((-1) ** k / math.factorial(2 * k) for k in range(11))
+_SIN_EIGHTH, _COS_EIGHTH = math.sin(math.pi / 8), math.cos(math.pi / 8)
+_ARCSINE = tuple(
+    Chebyshev.interpolate(lambda z2: np.arcsin(np.sqrt(z2)) / np.sqrt(z2), 10, (0, _SIN_EIGHTH**2))
+    .convert(kind=Polynomial)
+    .coef.tolist()
+)
 
 
 def orbit_table(elements: F2, mu: float) -> F2:
@@ -53,6 +63,16 @@ def sincos(angle: float) -> tuple[float, float]:
     half = 0.5 * wrap(angle)
     s, c = half * _series(_SINE, half * half), _series(_COSINE, half * half)
     return 2 * s * c, 1 - 2 * s * s
+
+
+@inline
+def angle_of(sine: float, cosine: float) -> float:
+    """The angle from 0 to pi with this sine and cosine, by the arcsine of its distance from pi/8 or 3pi/8."""
+    low, high = min(sine, abs(cosine)), max(sine, abs(cosine))
+    z = low * _COS_EIGHTH - high * _SIN_EIGHTH
+    angle = math.pi / 8 + z * _series(_ARCSINE, z * z)
+    angle = select(sine > abs(cosine), math.pi / 2 - angle, angle)
+    return select(cosine < 0, math.pi - angle, angle)
 
 
 @routine

@@ -7,6 +7,7 @@ from pgrdv.errors import InputError
 from pgrdv.kernels.block import new_block
 from pgrdv.kernels.jit import F2
 from pgrdv.kernels.legs import COSTS, MODELS, many_legs, many_states
+from pgrdv.kernels.revolutions import ArcInputs, ArcRules, many_arcs
 
 
 def model_code(model: str) -> int:
@@ -25,8 +26,19 @@ def legs(
     tof: ArrayLike,
     outputs: int = COSTS,
     target_orbits: F2 | None = None,
+    *,
+    rules: ArcRules | None = None,
+    free: tuple[ArrayLike, ArrayLike] = (0.0, 0.0),
+    ceiling: ArrayLike = 0.0,
+    branch: ArrayLike | None = None,
 ) -> np.ndarray:
-    """An array of shape (outputs, *broadcast shape) for legs between rows of the orbit table."""
+    """An array of shape (outputs, *broadcast shape) for legs between rows of the orbit table.
+
+    With `rules` the legs are exact whatever the model, and those of `arcs`.
+    """
+    if rules is not None:
+        ends = orbits, origins, targets, departure, tof
+        return arcs(rules, *ends, outputs, target_orbits, free=free, ceiling=ceiling, branch=branch)[0]
     shape = np.broadcast(origins, targets, departure, tof).shape
     out = np.empty((outputs, *shape))
     many_legs(
@@ -41,6 +53,43 @@ def legs(
         out.reshape(outputs, out.size // outputs),
     )
     return out
+
+
+def arcs(
+    rules: ArcRules,
+    orbits: F2,
+    origins: ArrayLike,
+    targets: ArrayLike,
+    departure: ArrayLike,
+    tof: ArrayLike,
+    outputs: int = COSTS,
+    target_orbits: F2 | None = None,
+    *,
+    free: tuple[ArrayLike, ArrayLike] = (0.0, 0.0),
+    ceiling: ArrayLike = 0.0,
+    branch: ArrayLike | None = None,
+) -> tuple[np.ndarray, np.ndarray]:
+    """The outputs of `legs` on the given branch, or else on the cheapest, and the branch of each leg.
+
+    Branches are compared without the `free` m/s of each impulse. A leg is singular if it then costs more
+    than a `ceiling` above zero. All of these broadcast too.
+    """
+    numbers = departure, tof, *free, ceiling, 0 if branch is None else branch
+    shape = np.broadcast(origins, targets, *numbers).shape
+    out, branches = np.empty((outputs, *shape)), np.empty(shape, dtype=np.int64)
+    many_arcs(
+        new_block(),
+        ArcRules(int(rules.revolutions), bool(rules.either_way), float(rules.radius)),
+        orbits,
+        _flat(origins, shape, np.int64),
+        orbits if target_orbits is None else target_orbits,
+        _flat(targets, shape, np.int64),
+        ArcInputs(*(_flat(values, shape, np.float64) for values in numbers)),
+        branch is not None,
+        out.reshape(outputs, branches.size),
+        branches.reshape(-1),
+    )
+    return out, branches
 
 
 def states(orbits: F2, rows: ArrayLike, epochs: ArrayLike) -> np.ndarray:
