@@ -21,11 +21,8 @@ PAST_POLAR = 1e-6
 _SINE = tuple((-1) ** k / math.factorial(2 * k + 1) for k in range(11))
 _COSINE = tuple((-1) ** k / math.factorial(2 * k) for k in range(11))
 _SIN_EIGHTH, _COS_EIGHTH = math.sin(math.pi / 8), math.cos(math.pi / 8)
-_ARCSINE = tuple(
-    Chebyshev.interpolate(lambda z2: np.arcsin(np.sqrt(z2)) / np.sqrt(z2), 10, (0, _SIN_EIGHTH**2))
-    .convert(kind=Polynomial)
-    .coef.tolist()
-)
+_ARCSINE_FIT = Chebyshev.interpolate(lambda z2: np.arcsin(np.sqrt(z2)) / np.sqrt(z2), 10, (0, _SIN_EIGHTH**2))
+_ARCSINE = tuple(map(float, _ARCSINE_FIT.convert(kind=Polynomial).coef))
 
 
 def orbit_table(elements: F2, mu: float) -> F2:

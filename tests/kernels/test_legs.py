@@ -1,9 +1,10 @@
 import numpy as np
 import pytest
-from oracles import impulses, random_orbits, state, swarm
+from oracles import random_orbits, state, swarm
 
 import pgrdv
-from pgrdv.constants import AU, SPEED
+from pgrdv.constants import AU, DAY, SPEED
+from pgrdv.kep import core
 from pgrdv.kernels.legs import IMPULSES, LAMBERT, LINEAR, SLOPES
 from pgrdv.timing.legs import legs, states
 
@@ -12,6 +13,15 @@ POPULATIONS = {
     "near-Earth": {"a": (0.6, 2.5), "e": 0.85, "i": 60},
     "comets": {"a": (2, 60), "e": 0.995, "i": 179},
 }
+
+
+def impulses(catalog, origin, target, departure, tof):
+    """Both impulses of the usual arc, by pykep: clockwise between two retrograde bodies."""
+    (r1, v1), (r2, v2) = state(catalog, origin, departure), state(catalog, target, departure + tof)
+    arc = core().lambert_problem(
+        r1, r2, tof * DAY, catalog.mu, bool(min(catalog.i[[origin, target]]) > 90), 0
+    )
+    return arc.v0[0] - v1, v2 - arc.v1[0]
 
 
 def random_legs(size, count, tof=(10, 1200)):
