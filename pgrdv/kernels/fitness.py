@@ -14,11 +14,13 @@ from pgrdv.kernels.powered import LOAD, SPENT, powered_cost
 from pgrdv.kernels.programme import (
     ACCELERATION,
     EARLIEST,
+    FIRST,
     GRADIENT,
     LONGEST,
     MEMORY,
     SHORTEST,
     STAY,
+    Ask,
     fly_tour,
     impulsive_cost,
     lane,
@@ -82,7 +84,7 @@ def fitness(state: F1, xs: F1, out: F1) -> bool:
         if powered:
             f[0] = powered_cost(blocks, rules, ceilings, n, stencil, state[EPS], order, sums, memory)
         else:
-            f[0] = impulsive_cost(blocks, rules, n, stencil, state[EPS], order, 0, sums, memory)
+            f[0] = impulsive_cost(blocks, rules, n, stencil, Ask(state[EPS], order, FIRST), sums, memory)
 
         at = 1
         if state[DURATION] > 0:

@@ -4,11 +4,16 @@ import numpy as np
 
 from pgrdv.kernels.block import ARRIVE, LEAVE, ORBIT, ORIGIN, POSITION, TARGET, TOF, dot, get, index, mix
 from pgrdv.kernels.jit import F1, F2, inline, routine
-from pgrdv.kernels.programme import ACCELERATION, EXHAUST, GRADIENT, VINF, add_curvature, lane, nudge
+from pgrdv.kernels.programme import ACCELERATION, EXHAUST, GRADIENT, VINF, add_curvature, clear, lane, nudge
 from pgrdv.kernels.thrust import leg_demand, leg_dv, leg_load
+from pgrdv.route import OVERLOAD
 
-#: What each unit of load past a leg's ceiling adds to the cost, in m/s: more than it could ever save.
-OVERLOAD = 3e4
+#: A load's kink at its ceiling is smoothed by this much for each m/s that norms are.
+_LOAD_BLUR = 1e-3
+#: The step of the difference in what was spent before a leg, in m/s.
+_SPENT_NUDGE = 0.1
+#: The most exhaust speeds that lighten the spacecraft, so that a singular leg cannot overflow those after it.
+MOST_BURNT = 10.0
 
 # Columns of `memory` in a leg's row.
 SPENT, LOAD = 0, 1
@@ -29,8 +34,7 @@ def burden(block: F1, at: int, vinf: float) -> tuple[float, float]:
 @inline
 def powered_leg(impulsive: float, demand: float, tof: float, spent: float, rules: F1) -> tuple[float, float]:
     """The real delta-v and the load of a leg, after `spent` m/s."""
-    # Capped so that a singular leg cannot overflow those after it.
-    acceleration = rules[ACCELERATION] * np.exp(min(spent / rules[EXHAUST], 10.0))
+    acceleration = rules[ACCELERATION] * np.exp(min(spent / rules[EXHAUST], MOST_BURNT))
     dv = leg_dv(impulsive, demand, tof, acceleration, rules[EXHAUST])
     return dv, leg_load(demand, tof, acceleration, rules[EXHAUST])
 
@@ -50,7 +54,7 @@ def powered_cost(
     Leaves each leg's LOAD, and the delta-v SPENT before each visit, in `memory`.
     """
     spent = penalty = 0.0
-    blur = 1e-3 * eps + 1e-100
+    blur = _LOAD_BLUR * eps + 1e-100
     for k in range(n - 1):
         memory[k, SPENT] = spent
         dv, memory[k, LOAD] = _leg(blocks, rules, k, lane(k, stencil), spent)
@@ -60,9 +64,7 @@ def powered_cost(
     if order == 0:
         return spent + penalty
 
-    for k in range(n + 2):
-        for c in range(4):
-            sums[k, c] = 0.0
+    clear(sums, n + 2)
     # Backwards, so that `weight` holds what one more m/s spent on this leg adds to the whole cost.
     weight, h, f = 1.0, nudge(rules, stencil), memory[n]
     for k in range(n - 2, -1, -1):
@@ -72,7 +74,7 @@ def powered_cost(
         # Lanes 0 to 5, then lane 0 again with a lighter spacecraft.
         by_departure = by_tof = 0.0
         for j in range(7):
-            dv, load = _leg(blocks, rules, k, at + j % 6, before + 0.1 * (j == 6))
+            dv, load = _leg(blocks, rules, k, at + j % 6, before + _SPENT_NUDGE * (j == 6))
             f[j] = weight * dv + price * load
             by_departure += ((j == 1) - (j == 3)) * load / (2 * h)
             by_tof += ((j == 2) - (j == 4)) * load / (2 * h)
@@ -81,5 +83,5 @@ def powered_cost(
         dd = (f[1] + f[3] - 2 * f[0]) / (h * h) + stiffness * by_departure * by_departure
         dt = (f[5] - f[1] - f[2] + f[0]) / (h * h) + stiffness * by_departure * by_tof
         add_curvature(sums, k + 1, dd, dt, (f[2] + f[4] - 2 * f[0]) / (h * h) + stiffness * by_tof * by_tof)
-        weight += (f[6] - f[0]) / 0.1
+        weight += (f[6] - f[0]) / _SPENT_NUDGE
     return spent + penalty

@@ -5,6 +5,8 @@ flight time is t[k+1] - t[k] - stay. Each leg takes `stencil` neighbouring lanes
 gradient, or three, whose differences give its second derivatives at almost no cost in time.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from pgrdv.kernels.block import (
@@ -37,8 +39,24 @@ GRADIENT, BAND = 0, 1
 #: Columns of `memory`, which has two rows for each visit.
 MEMORY = 12
 
+#: From a lane's departure impulse to its arrival impulse.
+ARRIVING = 3 * WIDTH
+
+#: The nudge as a share of a flight time: small for differences of slopes, larger for second differences.
+NUDGE, _WIDE_NUDGE = 1e-5, 1e-3
+
 _ZERO = (0.0, 0.0, 0.0)
-_ARRIVING = 3 * WIDTH
+
+#: How an evaluation stands to the one before: the first of all, at the same point again, or after a step.
+FIRST, AGAIN, MOVED = range(3)
+
+
+class Ask(NamedTuple):
+    """An evaluation: each norm is smoothed by `eps` m/s, and derivatives go up to `order`."""
+
+    eps: float
+    order: int
+    age: int
 
 
 @inline
@@ -61,7 +79,7 @@ def load_tour(blocks: F1, orbits: F2, sequence: I1, model: int, stencil: int) ->
 @inline
 def nudge(rules: F1, stencil: int) -> float:
     """The step between the lanes of a leg, in days."""
-    return (1e-5 if stencil == 3 else 1e-3) * (rules[SHORTEST] - rules[STAY])
+    return (NUDGE if stencil == 3 else _WIDE_NUDGE) * (rules[SHORTEST] - rules[STAY])
 
 
 @routine
@@ -106,12 +124,12 @@ def _dual(memory: F1, v: Vector, rho: float, sign: float, spread: float, age: in
     """Newton estimates of the directions that v / rho and the launch's `sign` will take at the optimum.
 
     A Hessian built on these, as in the primal-dual method of Chan, Golub and Mulet (1999), does not
-    overshoot the kink of a norm. `age` is 0 at the start, 1 at the same point again, 2 after a step.
+    overshoot the kink of a norm.
     """
     w, omega = (memory[0], memory[1], memory[2]), memory[3]
-    if age == 0:
+    if age == FIRST:
         w, omega = mix(1 / rho, v, 0.0, v), sign
-    elif age == 2:
+    elif age == MOVED:
         old, inverse = (memory[4], memory[5], memory[6]), 1 / memory[7]
         w = mix(inverse, v, -(dot(old, v) - dot(old, old)) * inverse * inverse, w)
         size = dot(w, w)
@@ -124,61 +142,75 @@ def _dual(memory: F1, v: Vector, rho: float, sign: float, spread: float, age: in
     return w, omega
 
 
-@routine
-def impulsive_cost(
-    blocks: F1, rules: F1, n: int, stencil: int, eps: float, order: int, age: int, sums: F2, memory: F2
+@inline
+def impulse_cost(
+    blocks: F1, before: int, after: int, free: float, h: float, ask: Ask, sums: F2, row: int, memory: F1
 ) -> float:
-    """The cost after `fly_tour`, each norm smoothed by `eps`, and its derivatives up to `order` in `sums`."""
-    flyby, total = rules[FLYBY] > 0, 0.0
-    for k in range(n + 2 if order else 0):
+    """What is paid beyond `free` for the sum of the impulses at `before` and `after`; -1 for none.
+
+    Adds its derivatives to `sums`, where `row` belongs to the epoch before its own. `h` is the nudge.
+    """
+    eps, arrives, leaves = ask.eps, before >= 0, after >= 0
+    v = get(blocks, LEAVE + before) if arrives else _ZERO
+    if leaves:
+        v = mix(1.0, v, 1.0, get(blocks, LEAVE + after))
+    cost = rho = np.sqrt(dot(v, v) + eps * eps + 1e-100)
+    sign = spread = 1.0
+    if free > 0:
+        excess = rho - free
+        spread = np.sqrt(excess * excess + eps * eps + 1e-100)
+        sign, cost = excess / spread, 0.5 * (excess + spread)
+    if ask.order == 0:
+        return cost
+
+    J0, J1 = _rates(blocks, before) if arrives else (_ZERO, _ZERO)
+    J2 = _ZERO
+    if leaves:
+        first, J2 = _rates(blocks, after)
+        J1 = mix(1.0, J1, 1.0, first)
+    inverse, paid = 1 / rho, 0.5 + 0.5 * sign
+    J, u = (J0, J1, J2), (dot(v, J0) * inverse, dot(v, J1) * inverse, dot(v, J2) * inverse)
+    for a in range(3):
+        sums[index(row + a), GRADIENT] += paid * u[a]
+    if ask.order == 1:
+        return cost
+
+    w, omega = _dual(memory, v, rho, sign, spread, ask.age)
+    paid, kink = 1.0, 0.0
+    if free > 0:
+        paid, kink = 0.5 + 0.5 * omega, 0.5 * (1 - omega * sign) / spread
+    wJ = (dot(w, J0), dot(w, J1), dot(w, J2))
+    for a in range(3):
+        for b in range(a, 3):
+            across = dot(J[a], J[b]) - 0.5 * (wJ[a] * u[b] + wJ[b] * u[a])
+            sums[index(row + a), index(BAND + b - a)] += paid * inverse * across + kink * u[a] * u[b]
+    w = mix(paid / h, w, 0.0, w)
+    if arrives:
+        _bend(blocks, before, w, sums, row)
+    if leaves:
+        _bend(blocks, after, w, sums, row + 1)
+    return cost
+
+
+@inline
+def clear(sums: F2, rows: int) -> None:
+    for k in range(rows):
         for c in range(4):
             sums[k, c] = 0.0
+
+
+@routine
+def impulsive_cost(blocks: F1, rules: F1, n: int, stencil: int, ask: Ask, sums: F2, memory: F2) -> float:
+    """The cost after `fly_tour`, with its derivatives in `sums`."""
+    flyby, h, total = rules[FLYBY] > 0, nudge(rules, stencil), 0.0
+    clear(sums, n + 2 if ask.order else 0)
     # An even term is the arrival at a visit and an odd one the departure, which in a flyby takes in both.
     for term in range(1, 2 * n - 1):
         k, leaves = term >> 1, term & 1 == 1
         if flyby and not leaves and not (k == n - 1 and rules[FINAL] > 0):
             continue
-        arrives = k > 0 and (flyby or not leaves)
-        before, after = lane(max(k - 1, 0), stencil) + _ARRIVING, lane(k, stencil)
-        v = get(blocks, LEAVE + before) if arrives else _ZERO
-        if leaves:
-            v = mix(1.0, v, 1.0, get(blocks, LEAVE + after))
-        rho = np.sqrt(dot(v, v) + eps * eps + 1e-100)
-        sign = spread = 1.0
-        if term == 1 and rules[VINF] > 0:
-            excess = rho - rules[VINF]
-            spread = np.sqrt(excess * excess + eps * eps + 1e-100)
-            sign = excess / spread
-            total += 0.5 * (excess + spread)
-        else:
-            total += rho
-        if order == 0:
-            continue
-
-        J0, J1 = _rates(blocks, before) if arrives else (_ZERO, _ZERO)
-        J2 = _ZERO
-        if leaves:
-            first, J2 = _rates(blocks, after)
-            J1 = mix(1.0, J1, 1.0, first)
-        inverse, paid = 1 / rho, 0.5 + 0.5 * sign
-        J, u = (J0, J1, J2), (dot(v, J0) * inverse, dot(v, J1) * inverse, dot(v, J2) * inverse)
-        for a in range(3):
-            sums[index(k + a), GRADIENT] += paid * u[a]
-        if order == 1:
-            continue
-
-        w, omega = _dual(memory[index(term)], v, rho, sign, spread, age)
-        paid, kink = 1.0, 0.0
-        if term == 1 and rules[VINF] > 0:
-            paid, kink = 0.5 + 0.5 * omega, 0.5 * (1 - omega * sign) / spread
-        wJ = (dot(w, J0), dot(w, J1), dot(w, J2))
-        for a in range(3):
-            for b in range(a, 3):
-                across = dot(J[a], J[b]) - 0.5 * (wJ[a] * u[b] + wJ[b] * u[a])
-                sums[index(k + a), index(BAND + b - a)] += paid * inverse * across + kink * u[a] * u[b]
-        w = mix(paid / nudge(rules, stencil), w, 0.0, w)
-        if arrives:
-            _bend(blocks, before, w, sums, k)
-        if leaves:
-            _bend(blocks, after, w, sums, k + 1)
+        before = lane(k - 1, stencil) + ARRIVING if k > 0 and (flyby or not leaves) else -1
+        after = lane(k, stencil) if leaves else -1
+        free = rules[VINF] if term == 1 else 0.0
+        total += impulse_cost(blocks, before, after, free, h, ask, sums, k, memory[index(term)])
     return total

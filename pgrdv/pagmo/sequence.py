@@ -2,8 +2,6 @@
 
 import math
 import warnings
-from collections.abc import Callable
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,51 +10,60 @@ from numpy.typing import ArrayLike
 
 from pgrdv.catalog import Catalog
 from pgrdv.errors import InputError, PgrdvWarning
-from pgrdv.kernels.jit import F1, F2, F3, I2
+from pgrdv.kernels.jit import F1, I2
 from pgrdv.mission import Mission, as_float
+from pgrdv.models import ModelChoice, model_of
 from pgrdv.pagmo.problem import TourProblem
+from pgrdv.route import Route
 from pgrdv.text import plain
-from pgrdv.timing.objective import Objective, mirrored
-from pgrdv.timing.programme import Programme
-from pgrdv.timing.report import build_tour
 from pgrdv.timing.sequence import fixed_sequence
 from pgrdv.tour import Tour
 
+#: A vector within the tolerance on its overrun is mended by up to this many times as much, with rounding.
+_MENDED = 1.01
+
 
 class SequenceProblem(TourProblem):
-    """When to fly between the N bodies `ids`, in that order, for the least delta-v.
+    """When to fly between the N bodies `ids`, in that order, at the least price.
 
-    The decision vector has N numbers in [0, 1]::
+    The decision vector has N numbers in [0, 1], and N - 2 more if the mission has a `wait`::
 
-        x[0]  the wait before the first departure: from none to all that the shortest tour leaves unused
-        x[k]  the flight time of leg k: from mission.tof[0] to mission.tof[1]
+        x[0]          the delay of the first departure: from none to all that the shortest tour leaves unused,
+                      or to `launch_by`
+        x[k]          the flight time of leg k: from mission.tof[0] to mission.tof[1]
+        x[N - 1 + k]  the wait after leg k, beyond the stay: from none to mission.wait
 
     The fitness is::
 
-        the delta-v in m/s under `model`, "linear" or "lambert"; with an engine the arcs are always exact
+        the delta-v in m/s under `model`, "linear", "lambert" or a function, plus any `day_cost`;
+            with minimise="time", the days from the window's start to the last arrival instead
         if `multi_objective`: the days from the first departure to the last arrival
         if `constrained`, each at most zero:
             the days by which the last arrival is past the window's end
+            with `duration`: the days by which the tour is longer
             with an engine, for each leg: the mass over the heaviest that can fly it, less one
+            with `leg_dv_max`, for each leg: its cost over its limit, less one; with `exceptions` the dearest
+                come first, and have the higher limit
+            with `drop` and `mass`: the launch mass over `mass`, less one
             with dv_max or a dry mass: the delta-v less the budget
 
-    With `constrained=False` there are only bounds. Times that would overrun the window shrink in proportion,
-    so every vector is a tour within it, and a leg that is too much for the engine is charged a penalty. A
-    variable past its bounds, as cmaes may try, is mirrored back.
-    By default the problem is constrained unless it has two objectives.
+    With an engine the arcs are always exact. With `constrained=False` there are only bounds. Times that would
+    overrun the window or the duration shrink in proportion, so every vector is a tour within them, and a leg
+    that is too much for the engine or a limit is charged a penalty. A variable past its bounds, as cmaes may
+    try, is mirrored back. By default the problem is constrained unless it has two objectives.
 
     Delta-v in the fitness is divided by `unit`. Give 1000, for km/s, to NLopt's SLSQP, which loses digits
     on a cost of thousands.
     """
 
-    _SHARED = frozenset({"bodies", "mission", "objective"})
+    _SHARED = frozenset({"bodies", "mission", "legs", "objective"})
 
     def __init__(
         self,
         catalog: Catalog,
         ids: Any,
         mission: Mission,
-        model: str = "linear",
+        model: ModelChoice = "linear",
         constrained: bool | None = None,
         *,
         multi_objective: bool = False,
@@ -68,18 +75,16 @@ class SequenceProblem(TourProblem):
         self.bodies, self.mission = fixed_sequence(catalog, ids, mission)
         self.multi_objective = bool(multi_objective)
         self.constrained = not multi_objective if constrained is None else bool(constrained)
-        programme, self._dimension = Programme(self.bodies.orbits, self.mission, model), len(self.bodies)
-        self.model = programme.model
-        self.objective = Objective(
-            programme,
-            np.arange(self._dimension),
-            self.constrained,
-            not self.constrained,
-            self.multi_objective,
-            self.unit,
+        self.legs = model_of(self.bodies, self.mission, model)
+        self.model = self.legs.name
+        self.objective = self.legs.programme.normalised(
+            np.arange(len(self.bodies)),
+            constrained=self.constrained,
+            boxed=not self.constrained,
+            duration=self.multi_objective,
+            unit=self.unit,
         )
-        # pygmo's SLSQP misses an active constraint by this much when the cost is in m/s. `decode` repairs it.
-        self._days_tolerance = 1e-4 * self.objective.slack + 1e-8
+        self._dimension = len(self.objective.scale)
 
     def fitness(self, x: ArrayLike) -> F1:
         objective = self.objective
@@ -99,19 +104,16 @@ class SequenceProblem(TourProblem):
         return 1 + self.multi_objective
 
     def gradient(self, x: ArrayLike) -> F1:
-        """Analytic, but by central differences with an engine."""
-        objective, xs = self.objective, self._vector(x)[None]
-        if self.constrained and objective.size == 2:  # The paper's own form, which needs no masks.
-            return np.concatenate((objective.rows(xs, gradient=True)[0, 2:], objective.scale))
-        return self._jacobians(xs)[0][self._depends()]
+        """Analytic, but by central differences with an engine or a function as the model."""
+        return self.objective.gradient(self._vector(x))
 
     def gradient_sparsity(self) -> I2:
-        return np.argwhere(self._depends())
+        return np.argwhere(self.objective.depends())
 
     def hessians(self, x: ArrayLike) -> list[F1]:
         """Central differences of the gradient."""
-        step = 1e-4 if self.mission.has_engine else 1e-6
-        second = self._differences(self._jacobians, self._vector(x), step)
+        objective = self.objective
+        second = objective.differences(objective.jacobians, self._vector(x), objective.hessian_step)
         second = 0.5 * (second + second.transpose(0, 2, 1))
         return [matrix[pattern] for matrix, pattern in zip(second, self._bends(), strict=True)]
 
@@ -119,104 +121,75 @@ class SequenceProblem(TourProblem):
         return [np.argwhere(pattern) for pattern in self._bends()]
 
     def get_name(self) -> str:
-        return f"pgrdv: {self.mission.kind} sequence of {self._dimension} bodies"
+        return f"pgrdv: {self.mission.kind} sequence of {len(self.bodies)} bodies"
 
     def get_extra_info(self) -> str:
         form = "constrained" if self.constrained else "box-bounded"
-        objectives = f"delta-v (in {self.unit:g} m/s)" + " and duration (days)" * self.multi_objective
+        price = f"delta-v{' and days' * bool(self.mission.day_cost)} (in {self.unit:g} m/s)"
+        objectives = "last arrival (days)" if self.mission.minimise == "time" else price
+        objectives += " and duration (days)" * self.multi_objective
         return self._info(sequence=plain(", ".join(self.bodies)), form=form, objectives=objectives)
 
     def decode(self, x: ArrayLike) -> Tour:
-        """The tour of `x`. Its `dv` is exact, and its `model_dv` is the fitness in m/s, without any penalty.
+        """The tour of `x`. Its `dv` is exact, and its `model_dv` is the model's delta-v, with no penalty.
 
         A vector that breaks the window or the bounds still gives its tour, with a warning.
         """
-        programme, rows = self.objective.programme, np.arange(self._dimension)
-        epochs = self.objective.epochs(self._vector(x))
-        nearest = programme.repaired(epochs[None])[0]
-        if np.abs(nearest - epochs).max() <= 1.01 * self._days_tolerance:
-            return build_tour(self.bodies, programme, rows, nearest)
-        if np.diff(epochs).min() <= self.mission.stay:
+        programme, rows = self.legs.programme, tuple(range(len(self.bodies)))
+        epochs, waits = self.objective.timings(self._vector(x)[None])
+        nearest = programme.repaired(epochs)
+        fitted = np.clip(waits, *programme.wait_range(nearest)) if waits.size else waits
+        if self._alike(np.append(nearest, fitted), np.append(epochs, waits)):
+            epochs, waits = nearest, fitted
+        elif programme.flight_times(epochs, waits).min() <= 0:
             raise InputError("This vector has a flight time of zero or less. Keep it within get_bounds().")
-        warnings.warn(
-            "This vector is infeasible: its tour breaks the mission's window or flight times. "
-            "Optimise it first, or use constrained=False.",
-            PgrdvWarning,
-            stacklevel=2,
-        )
-        start, end = self.mission.window
-        wider = self.mission.replace(window=(min(start, epochs[0]), max(end, epochs[-1])))
-        tour = build_tour(self.bodies, Programme(programme.orbits, wider, self.model), rows, epochs)
-        return replace(tour, mission=self.mission)
+        else:
+            warnings.warn(
+                "This vector is infeasible: its tour breaks the mission's window or flight times. "
+                "Optimise it first, or use constrained=False.",
+                PgrdvWarning,
+                stacklevel=2,
+            )
+        return self.legs.tour(Route(0.0, 0.0, rows, tuple(epochs[0]), tuple(waits[0])))
 
     def encode(self, tour: Tour | ArrayLike) -> F1:
-        """The vector of a tour of these bodies, or of its epochs: the first departure, then each arrival."""
-        if isinstance(tour, Tour):
-            if tour.ids != self.bodies.ids.tolist():
-                raise InputError(
-                    f"The tour visits {tour.ids}, but this problem times {self.bodies.ids.tolist()}. "
-                    "Build a SequenceProblem from tour.ids."
-                )
-            tour = tour.epochs
-        epochs = self._vector(tour)
-        epochs[1:] += self.mission.stay
-        x = self.objective.variables(epochs)
-        if np.abs(self.objective.epochs(x) - epochs).max() > 1.01 * self._days_tolerance:
+        """The vector of a tour of these bodies, or of its epochs: the first departure, then each arrival.
+
+        If the mission has a `wait`, the epochs are each leg's departure and arrival in turn.
+        """
+        mission, n = self.mission, len(self.bodies)
+        moments = self._vector(self._moments(tour) if isinstance(tour, Tour) else tour)
+        epochs, waits = np.append(moments[0], moments[1:] + mission.stay), np.zeros(n * bool(mission.wait))
+        if mission.wait:
+            waits[1:-1] = moments[2::2] - epochs[1:-1:2]
+            epochs = np.append(moments[::2], epochs[-1])
+        x = self.objective.variables(epochs, waits)
+        if not self._alike(np.append(*self.objective.timings(x[None])), np.append(epochs, waits)):
             raise InputError(
                 "These epochs break the window or the flight times of this problem's mission. "
                 "Build the problem with the tour's own mission."
             )
         return x
 
-    def _tolerances(self) -> list[float]:
-        limits = self._limit_tolerances(self._dimension, self.unit)
-        return [self._days_tolerance, *limits] if self.constrained else []
+    def _moments(self, tour: Tour) -> list[Any]:
+        if tour.ids != self.bodies.ids.tolist():
+            raise InputError(
+                f"The tour visits {tour.ids}, but this problem times {self.bodies.ids.tolist()}. "
+                "Build a SequenceProblem from tour.ids."
+            )
+        if not self.mission.wait:
+            return tour.epochs
+        return [epoch for visit in tour.visits for epoch in (visit.arrival, visit.departure)][1:-1]
 
-    def _depends(self) -> np.ndarray:
-        """Which entries of the fitness depend on which variables."""
-        n, first_load = self._dimension, self.get_nobj() + 1
-        pattern = np.ones((self.objective.size, n), dtype=bool)
-        if self.constrained and self.multi_objective:
-            pattern[1, 0] = False
-        if self.constrained and self.mission.has_engine:
-            pattern[first_load : first_load + n - 1] = np.tri(n - 1, n, 1, dtype=bool)
-        return pattern
+    def _alike(self, days: F1, others: F1) -> bool:
+        return bool(np.abs(days - others).max() <= _MENDED * self.objective.days_tolerance)
+
+    def _tolerances(self) -> list[float]:
+        return self.objective.tolerances()
 
     def _bends(self) -> np.ndarray:
         """The lower triangle of each Hessian. Unless shrunk, the duration and the overrun are linear."""
-        pattern = self._depends()
+        pattern = self.objective.depends()
         if self.constrained:
             pattern[1 : self.get_nobj() + 1] = False
         return np.tril(pattern[:, :, None] & pattern[:, None, :])
-
-    def _jacobians(self, xs: F2) -> F3:
-        objective = self.objective
-        if self.mission.has_engine:
-            return np.array([self._differences(objective.rows, x, 1e-5) for x in xs])
-        # The cost's gradient is also that of the budget's constraint.
-        slopes = objective.rows(xs, gradient=True)[:, None, objective.size :].repeat(objective.size, axis=1)
-        if self.constrained:
-            slopes[:, self.get_nobj()] = objective.scale
-        if self.multi_objective:
-            slopes[:, 1] = [self._duration_slopes(x) for x in xs]
-        return slopes
-
-    def _duration_slopes(self, x: F1) -> F1:
-        scale, slack = self.objective.scale, self.objective.slack
-        flights = np.append(0.0, scale[1:])
-        if self.constrained:
-            return flights
-        inside = np.abs(mirrored(x))
-        if (used := scale @ inside) > slack:
-            flights = (flights - scale * (flights @ inside) / used) * slack / used
-        return np.where(mirrored(x) < 0, -flights, flights)
-
-    def _differences(self, function: Callable[[F2], np.ndarray], x: F1, step: float) -> np.ndarray:
-        """The derivatives of a function of rows, along a new last axis. One-sided at the edge of a box."""
-        nudges = step * np.eye(len(x))
-        points = np.concatenate([x + nudges, x - nudges])
-        if not self.constrained and 0 <= x.min() <= x.max() <= 1:
-            points = np.clip(points, 0.0, 1.0)
-        above, below = np.split(function(points), 2)
-        widths = points[: len(x)].diagonal() - points[len(x) :].diagonal()
-        return np.moveaxis(above - below, 0, -1) / widths

@@ -3,7 +3,6 @@
 import math
 from copy import copy
 
-import numpy as np
 import pygmo
 
 from pgrdv.errors import InputError
@@ -15,6 +14,8 @@ from pgrdv.pagmo.sequence import SequenceProblem
 from pgrdv.workers import whole_number
 
 _POLICIES = ("best", "worst", "random", "all")
+#: Days, or a share of the variables, that rounding may account for.
+_ROUNDING = 1e-10
 
 
 class SQP(Algorithm):
@@ -22,6 +23,7 @@ class SQP(Algorithm):
 
     `selection` names the individual to start from: "best", "worst", "random", an index, or "all" for each
     in turn. The optimum takes its place if it is better. An infeasible start is first moved into the window.
+    It obeys all the mission's rules. With a function as the model it refines lattices, and uses no gradient.
     It stops after `iterations`, or when a step promises less than `tolerance` m/s.
 
     The log has a line every `verbosity` iterations, and one at the end: the individual, the iteration,
@@ -60,16 +62,17 @@ class SQP(Algorithm):
         population, self._log = copy(population), []
         problem, objective, chosen = population.problem, udp.objective, self._chosen(population)
         programme, xs, fs = objective.programme, population.get_x(), population.get_f()
-        starts = programme.repaired(np.array([objective.epochs(xs[index]) for index in chosen]))
-        found = programme.polish(np.arange(xs.shape[1]), starts, self.tolerance, self.iterations)
+        epochs, waits = objective.timings(xs[chosen])
+        starts = programme.repaired(epochs)
+        found = programme.polish(objective.sequence, starts, self.tolerance, self.iterations, waits=waits)
         problem.increment_fevals(int(found.evaluations.sum()))
         for row, index in enumerate(chosen):
             if self._verbosity:
-                self._trace(udp, index, starts[row], (found.evaluations[row], found.cost[row]))
-            x = objective.variables(found.epochs[row])
+                self._trace(udp, index, starts[row], waits[row], (found.evaluations[row], found.cost[row]))
+            x = objective.variables(found.epochs[row], found.waits[row])
             # Rounding must not make the optimum infeasible where the tolerance is pygmo's default of zero.
-            if objective.overrun(x) > -1e-10:
-                x *= 1 - 1e-10
+            if objective.overrun(x) > -_ROUNDING:
+                x *= 1 - _ROUNDING
             if is_better(problem, f := problem.fitness(x), fs[index]):
                 population.set_xf(index, x, f)
         return population
@@ -99,11 +102,15 @@ class SQP(Algorithm):
                 return [index]
         raise InputError(f"selection is {self.selection}, but the population has {size}. Give a lower index.")
 
-    def _trace(self, udp: SequenceProblem, index: int, start: F1, end: tuple[float, float]) -> None:
+    def _trace(
+        self, udp: SequenceProblem, index: int, start: F1, waits: F1, end: tuple[float, float]
+    ) -> None:
         """The kernel keeps no history but always takes the same path, so stop it early to see that path."""
         for iteration in range(0, self.iterations + self._verbosity, self._verbosity):
             limit = min(iteration, self.iterations)
-            part = udp.objective.programme.polish(np.arange(len(start)), start, self.tolerance, limit)
+            part = udp.legs.programme.polish(
+                udp.objective.sequence, start, self.tolerance, limit, waits=waits
+            )
             self._record(index, limit, int(part.evaluations[0]), float(part.cost[0]))
             if (part.evaluations[0], part.cost[0]) == end:
                 break

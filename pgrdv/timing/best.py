@@ -1,49 +1,91 @@
-"""The best epochs of one sequence: lattice optima as starts, then a local solver."""
+"""The best timing of one sequence: the optima of lattices as starts, then a local solver."""
 
-from operator import itemgetter
+import math
+from collections.abc import Callable
+from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from pgrdv.errors import InputError
 from pgrdv.kernels.jit import F1, I1
-from pgrdv.timing.lattice import around, over_window
+from pgrdv.route import Route
 from pgrdv.timing.programme import Programme, Timings
 
-SOLVERS = ("sqp", "slsqp")
+if TYPE_CHECKING:
+    from pgrdv.models import LegModel
+
+#: A lattice should have a node this often on the fastest orbit, and this many in the shortest flight.
+_ANGLE, _NODES_IN_FLIGHT = math.radians(1.5), 10
+#: The fewest and the most arcs for one leg, and the most for a whole tour: about a second's work.
+_FEWEST_ARCS, _MOST_ARCS, _MOST_IN_ALL = 4e3, 2e5, 1e7
+#: How far the lattices about the best timing reach, as shares of a usual leg.
+_SPANS = (0.5, 0.25, 0.1)
+#: Their steps each way: a sixth of the root of the arcs makes them about as dear as the coarsest over the
+#: window, within these bounds.
+_REACH_SHARE, _REACH = 1 / 6, (4, 60)
+#: The last polish is to this many m/s, which is below any figure that is printed, within these iterations.
+_TOLERANCE, _ITERATIONS = 1e-5, 1000
+
+
+def best_route(
+    model: "LegModel",
+    rows: ArrayLike,
+    solver: str = "sqp",
+    arcs: float | None = None,
+    start: Route | None = None,
+) -> Route:
+    """The best timing found for these rows of the model's catalogue, and never worse than `start`.
+
+    `arcs` sizes the finest lattice, in arcs for each leg. The route may be past the mission's limits.
+    """
+    programme, sequence = model.programme, np.array(rows, dtype=np.int64)
+    known = None
+    if start is not None:
+        waits = np.array(start.waits) if start.waits else None
+        known = programme.polish(sequence, np.array(start.epochs), iterations=0, waits=waits)
+    return _best(programme, sequence, solver, arcs, known).routes()[0]
 
 
 def best_epochs(programme: Programme, sequence: I1, solver: str = "sqp", arcs: float | None = None) -> F1:
-    """The best epochs found. `arcs` sizes the finest lattice, in arcs for each leg."""
+    """The epochs of `best_route`."""
+    return _best(programme, sequence, solver, arcs, None).epochs[0]
+
+
+def _best(
+    programme: Programme, sequence: I1, solver: str, arcs: float | None, best: Timings | None
+) -> Timings:
     if solver not in SOLVERS:
         raise InputError(f"--solver is {solver!r}. Choose {' or '.join(SOLVERS)}.")
-    n = len(sequence)
+    descend = SOLVERS[solver]
     arcs = arcs or _enough_arcs(programme, sequence)
-    starts = [programme.equal_times(n), *(over_window(programme, sequence, arcs / k) for k in (1, 2.3, 5.1))]
-    cost, epochs = min((_descend(programme, sequence, start, solver) for start in starts), key=itemgetter(0))
+    found = [] if best is None else [descend(programme, best)]
+    found += [descend(programme, start) for start in programme.starts(sequence, arcs, best)]
+    best = programme.best(Timings.joined(found))
     # A valley narrower than the lattice's step is priced too high there, so look again more closely.
-    reach = int(np.clip(np.sqrt(arcs) / 6, 4, 60))
-    for part in (0.5, 0.25, 0.1):
-        start = around(programme, sequence, epochs, part * programme.pace(n) / reach, reach)
-        cost, epochs = min((cost, epochs), _descend(programme, sequence, start, solver), key=itemgetter(0))
-    return epochs
+    reach = int(np.clip(math.sqrt(arcs) * _REACH_SHARE, *_REACH))
+    for span in _SPANS:
+        closer = descend(programme, programme.starts_near(best, span, reach))
+        best = programme.best(Timings.joined([best, closer]))
+    return best
 
 
 def _enough_arcs(programme: Programme, sequence: I1) -> float:
-    """Enough for steps of 1.5 degrees of the fastest orbit, or a tenth of the shortest flight."""
     n = len(sequence)
-    step = min(np.radians(1.5) / programme.orbits[sequence, 0].max(), programme.mission.tof[0] / 10)
+    step = min(_ANGLE / programme.orbits[sequence, 0].max(), programme.mission.tof[0] / _NODES_IN_FLIGHT)
     slack, span = programme.slack(n), programme.longest - programme.shortest
     wanted = (slack / step + 1) * (min(span, slack) / step + 1)
-    return float(np.clip(wanted, 4e3, max(min(2e5, 1e7 / n), 4e3)))
+    return float(np.clip(wanted, _FEWEST_ARCS, max(min(_MOST_ARCS, _MOST_IN_ALL / n), _FEWEST_ARCS)))
 
 
-def _descend(programme: Programme, sequence: I1, start: F1, solver: str) -> tuple[float, F1]:
-    found: Timings
-    if solver == "slsqp":
-        from pgrdv.timing.slsqp import slsqp
+def _by_sqp(programme: Programme, start: Timings) -> Timings:
+    return programme.polish(start.sequences, start.epochs, _TOLERANCE, _ITERATIONS, waits=start.waits)
 
-        found = slsqp(programme, sequence, start)
-    else:
-        found = programme.polish(sequence, start, tolerance=1e-5, iterations=1000)
-    row = int(found.cost.argmin())
-    return float(found.cost[row]), found.epochs[row]
+
+def _by_slsqp(programme: Programme, start: Timings) -> Timings:
+    from pgrdv.timing.slsqp import slsqp
+
+    return slsqp(programme, start.sequences[0], start.epochs[0], start.waits[0])
+
+
+SOLVERS: dict[str, Callable[[Programme, Timings], Timings]] = {"sqp": _by_sqp, "slsqp": _by_slsqp}

@@ -1,4 +1,4 @@
-"""One sequence's cost in the paper's normalised variables: the wait and the flight times, in [0, 1]."""
+"""The paper's normalised problem, for missions with no further rules: the door to the fitness kernel."""
 
 import math
 from functools import cached_property
@@ -8,56 +8,37 @@ import numpy as np
 
 from pgrdv.kernels import fitness as layout
 from pgrdv.kernels.block import SIZE, new_block
-from pgrdv.kernels.jit import F1, F2, I1
+from pgrdv.kernels.jit import F1, F2, F3, I1
+from pgrdv.timing.normalised import SPEED_TOLERANCE, Normalised, mirrored
 from pgrdv.timing.programme import Programme, tour_blocks
 
+__all__ = ["Objective", "PoweredObjective", "mirrored"]
+
 _NO_GRADIENT = np.empty(0)
+#: The tolerance on an engine's load.
+_LOAD_TOLERANCE = 1e-5
+#: The step of the differences that give an engine's gradients.
+_POWERED_STEP = 1e-5
 
 
-def mirrored(x: F1) -> F1:
-    """The size of each entry is `x` reflected into [0, 1], and its sign is the slope of that."""
-    return x - 2 * np.rint(0.5 * x)
+class Objective(Normalised):
+    """The constraints are the overrun, and the cost less the budget if the mission has one."""
 
-
-class Objective:
-    """Epochs are those of the shortest flights from the window's start, plus the running sum of `scale * x`.
-
-    A fitness vector has `size` entries. The first is the cost over `unit`, with a penalty on overload.
-    `duration` adds the tour's days. `constrained` takes the penalty out, and adds the overrun, each leg's
-    load less one and the cost less the budget, where the mission has those.
-    `boxed` mirrors the variables into [0, 1], and shrinks them in proportion when the tour would overrun.
-    """
-
-    def __init__(
-        self,
-        programme: Programme,
-        sequence: I1,
-        constrained: bool = False,
-        boxed: bool = False,
-        duration: bool = False,
-        unit: float = 1.0,
-    ) -> None:
-        n, mission = len(sequence), programme.mission
-        self._arguments = programme, sequence, constrained, boxed, duration, unit
-        self.programme, self.boxed = programme, boxed
-        self.slack = programme.slack(n)
-        self.scale = np.array([self.slack] + [programme.longest - programme.shortest] * (n - 1))
-        self.size = (
-            1 + duration + constrained * (1 + (n - 1) * mission.has_engine + (mission.budget < math.inf))
-        )
-        self._first = programme.earliest + programme.shortest * np.arange(n)
-
+    def __init__(self, programme: Programme, sequence: I1, *form: Any, **named: Any) -> None:
+        super().__init__(programme, sequence, *form, **named)
+        n = len(sequence)
+        self.size = 1 + self.duration + len(self.tolerances())
         length = layout.BLOCKS + len(tour_blocks(n)) + (n + 1) * layout.EACH
         self.state = new_block(length // SIZE + 1)[:length]
-        settings = n, programme.code, self.size, self.slack, mission.budget, 0.0, boxed, constrained, duration
-        self.state[: layout.LOADED] = *settings, unit
+        settings = n, programme.code, self.size, self.slack, programme.mission.budget, 0.0
+        self.state[: layout.LOADED] = *settings, self.boxed, self.constrained, self.duration, self.unit
         self.state[layout.RULES :][: len(programme.rules)] = programme.rules
         known = np.append(programme.orbits[sequence], np.ones(n))
         self.state[-(n + 1) * layout.EACH :][: len(known)] = known
 
     @cached_property
     def kernel(self) -> Any:
-        """`kernel(state, xs, out)`. It keeps the GIL, so threads may share the state."""
+        """It keeps the GIL, so threads may share the state."""
         return layout.fitness.compiled  # type: ignore[attr-defined]
 
     def __call__(self, x: F1, gradient: F1 = _NO_GRADIENT, eps: float = 0.0) -> float:
@@ -74,17 +55,60 @@ class Objective:
         self.kernel(self.state, np.array(xs, dtype=float).ravel(), out.reshape(-1))
         return out
 
+    def gradient(self, x: F1) -> F1:
+        if self.constrained and self.size == 2:  # The paper's own form, which needs no masks.
+            return np.concatenate((self.rows(x[None], gradient=True)[0, 2:], self.scale))
+        return super().gradient(x)
+
+    def jacobians(self, xs: F2) -> F3:
+        # The cost's gradient is also that of the budget's constraint.
+        slopes = self.rows(xs, gradient=True)[:, None, self.size :].repeat(self.size, axis=1)
+        if self.constrained:
+            slopes[:, 1 + self.duration] = self.scale
+        if self.duration:
+            slopes[:, 1] = [self._duration_slopes(x) for x in xs]
+        return slopes
+
+    def tolerances(self) -> list[float]:
+        budget = [SPEED_TOLERANCE / self.unit] * (self.programme.mission.budget < math.inf)
+        return [self.days_tolerance, *budget] if self.constrained else []
+
     def overrun(self, x: F1) -> float:
-        """The days by which the last arrival is past the window's end, before any shrinking."""
         return float(self.scale @ x) - self.slack
 
-    def epochs(self, x: F1) -> F1:
-        days = np.cumsum(self.scale * (np.abs(mirrored(x)) if self.boxed else x))
-        return self._first + days * (self.slack / days[-1] if self.boxed and days[-1] > self.slack else 1.0)
+    def days(self, xs: F2) -> F2:
+        if not self.boxed:
+            return self.scale * xs
+        days = self.scale * np.abs(mirrored(xs))
+        used = days.sum(axis=1, keepdims=True)
+        return days * np.minimum(self.slack / np.maximum(used, 1e-300), 1.0)
 
-    def variables(self, epochs: F1) -> F1:
-        days = np.diff(epochs - self._first, prepend=0.0)
-        return np.clip(days / np.where(self.scale > 0, self.scale, np.inf), 0.0, 1.0)
+    def _duration_slopes(self, x: F1) -> F1:
+        flights = np.append(0.0, self.scale[1:])
+        if self.constrained:
+            return flights
+        inside = np.abs(mirrored(x))
+        if (used := self.scale @ inside) > self.slack:
+            flights = (flights - self.scale * (flights @ inside) / used) * self.slack / used
+        return np.where(mirrored(x) < 0, -flights, flights)
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Objective, self._arguments
+
+class PoweredObjective(Objective):
+    """With an engine, each leg's load less one follows the overrun. Derivatives are by differences."""
+
+    hessian_step = 1e-4
+
+    def jacobians(self, xs: F2) -> F3:
+        return np.array([self.differences(self.rows, x, _POWERED_STEP) for x in xs])
+
+    def tolerances(self) -> list[float]:
+        tolerances = super().tolerances()
+        if self.constrained:
+            tolerances[1:1] = [_LOAD_TOLERANCE] * (len(self.sequence) - 1)
+        return tolerances
+
+    def depends(self) -> np.ndarray:
+        pattern, n, first_load = super().depends(), len(self.sequence), 2 + self.duration
+        if self.constrained:
+            pattern[first_load : first_load + n - 1] = np.tri(n - 1, n, 1, dtype=bool)
+        return pattern

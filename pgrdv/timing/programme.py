@@ -1,87 +1,65 @@
 """The timing problem of a mission, for any sequence of rows: the door to the SQP kernel.
 
-Epochs here are the kernels' own: each visit's departure, and for the last its arrival plus the stay.
+`Programme` serves missions whose only rules are the window and the flight times. Its subclasses, in
+`ruled` and beyond, serve the rest. The leg model chooses which.
 """
 
+from collections.abc import Iterator, Sequence
 from copy import copy
-from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
 from pgrdv.kernels.block import WIDTH, new_block
+from pgrdv.kernels.chain import relax_flyby
+from pgrdv.kernels.descent import Scratch
 from pgrdv.kernels.jit import F1, F2, I1, I2
 from pgrdv.kernels.legs import LAMBERT, MODELS
 from pgrdv.kernels.programme import BAND, FINAL, GRADIENT, LATEST, MEMORY, PRICE
 from pgrdv.kernels.qp import WORK
-from pgrdv.kernels.sqp import sqp
+from pgrdv.kernels.sqp import Problem, sqp
 from pgrdv.mission import Mission
+from pgrdv.route import Route
 from pgrdv.timing.legs import model_code
+from pgrdv.timing.schedule import Schedule
+from pgrdv.timing.timings import Timings
+
+if TYPE_CHECKING:
+    from pgrdv.timing.normalised import Normalised
+
+__all__ = ["Programme", "Timings", "tour_blocks"]
+
+#: Lattices over the window have this many times fewer arcs than the finest. Their steps share no multiple.
+COARSENESS = (1, 2.3, 5.1)
 
 
-@dataclass
-class Timings:
-    """A batch of sequences and their epochs. `excess` is how far an engine's worst load is past its limit."""
-
-    sequences: I2
-    epochs: F2
-    cost: F1
-    excess: F1
-    evaluations: F1
-
-    @classmethod
-    def joined(cls, parts: "list[Timings]") -> "Timings":
-        return cls(*map(np.concatenate, zip(*(vars(part).values() for part in parts), strict=True)))
-
-    def take(self, places: np.ndarray | slice) -> "Timings":
-        return Timings(*(array[places] for array in vars(self).values()))
-
-
-class Programme:
+class Programme(Schedule):
     """Least delta-v over the epochs. An engine needs exact arcs, so it overrules `model`."""
 
     def __init__(self, orbits: F2, mission: Mission, model: str = "lambert") -> None:
-        self.orbits, self.mission = orbits, mission
+        super().__init__(mission)
+        self.orbits = orbits
         self.code = max(model_code(model), LAMBERT * mission.has_engine)
         self.model = list(MODELS)[self.code]
-        stay = mission.stay
-        self.earliest, self.latest = mission.window[0], mission.window[1] + stay
-        self.shortest, self.longest = mission.tof[0] + stay, mission.tof[1] + stay
         self.flyby = mission.kind == "flyby"
         self.acceleration = mission.thrust / mission.mass if mission.thrust and mission.mass else 0.0
-        bounds = [self.earliest, self.latest, self.shortest, self.longest, stay, mission.vinf]
+        bounds = [self.earliest, self.latest, self.shortest, self.longest, mission.stay, mission.vinf]
         self.rules = np.array(
             [*bounds, self.flyby, mission.final_rendezvous, self.acceleration, mission.exhaust_speed, 0.0]
         )
 
-    def unfinished(self, legs: int, price: float) -> "Programme":
+    @property
+    def kernels(self) -> list[Any]:
+        """The compiled kernels that `polish` and `best_route` need, the largest first."""
+        return [sqp, relax_flyby] if self.flyby else [sqp]
+
+    def unfinished(self, legs: int, price: float) -> Self:
         """The programme of a tour that has `legs` still to come, and pays `price` a day."""
         part = copy(self)
         part.latest, part.rules = self.latest - legs * self.shortest, self.rules.copy()
+        part.duration = self.duration - legs * self.shortest
         part.rules[[LATEST, FINAL, PRICE]] = part.latest, 0.0, price
         return part
-
-    def slack(self, n: int) -> float:
-        """The days that the shortest tour of `n` bodies leaves unused."""
-        return max(self.latest - self.earliest - (n - 1) * self.shortest, 0.0)
-
-    def pace(self, n: int) -> float:
-        """The mean days from one departure to the next when `n` bodies fill the window."""
-        return min(max((self.latest - self.earliest) / (n - 1), self.shortest), self.longest)
-
-    def equal_times(self, n: int) -> F1:
-        """Equal flights from the window's start, as long as will fit."""
-        return self.earliest + self.pace(n) * np.arange(n)
-
-    def repaired(self, epochs: F2) -> F2:
-        """Feasible epochs near these, for each row. Flights that are too long in all shrink in proportion."""
-        slack = self.slack(epochs.shape[1])
-        extra = np.clip(np.diff(epochs), self.shortest, self.longest) - self.shortest
-        used = extra.sum(axis=1, keepdims=True)
-        extra *= np.minimum(slack / np.maximum(used, 1e-300), 1.0)
-        offsets = np.zeros(epochs.shape)
-        np.cumsum(extra + self.shortest, axis=1, out=offsets[:, 1:])
-        first = np.median(epochs - offsets, axis=1, keepdims=True)
-        return offsets + np.clip(first, self.earliest, self.earliest + np.maximum(slack - used, 0.0))
 
     def polish(
         self,
@@ -90,9 +68,63 @@ class Programme:
         tolerance: float = 0.01,
         iterations: int = 300,
         ceilings: F1 | None = None,
+        waits: F1 | F2 | None = None,
     ) -> Timings:
-        """Local SQP from feasible `epochs`. One sequence serves many rows of epochs, and the reverse."""
+        """A local optimum from feasible `epochs`, to `tolerance` m/s, and never worse than they are.
+
+        One sequence serves many rows of epochs, and the reverse. With no iterations it only evaluates.
+        `ceilings` bound an engine's load on each leg. Without `waits`, good ones are chosen first.
+        """
         return self._run(sequences, epochs, tolerance, iterations, ceilings)[0]
+
+    def polish_routes(
+        self, routes: Sequence[Route], tolerance: float = 0.01, iterations: int = 300
+    ) -> list[Route]:
+        """As `polish`, for routes of one length."""
+        if not routes:
+            return []
+        rows, epochs = np.array([r.rows for r in routes]), np.array([r.epochs for r in routes])
+        waits = np.array([r.waits for r in routes]) if all(r.waits for r in routes) else None
+        return self.polish(rows, epochs, tolerance, iterations, waits=waits).routes()
+
+    def ranks(self, timings: Timings) -> tuple[F1, F1]:
+        """How far each row is past the limits, and its price, in m/s. Lower is better, in that order."""
+        return np.zeros(len(timings.cost)), timings.cost
+
+    def is_better(self, new: Timings, old: Timings) -> np.ndarray:
+        """Row by row."""
+        (over, price), (old_over, old_price) = self.ranks(new), self.ranks(old)
+        return (over < old_over) | ((over == old_over) & (price < old_price))
+
+    def best(self, timings: Timings) -> Timings:
+        """The best row; the first of equals."""
+        overstep, price = self.ranks(timings)
+        return timings.take(np.lexsort((price, overstep))[:1])
+
+    def starts(self, sequence: I1, arcs: float, best: Timings | None) -> Iterator[Timings]:
+        """The optima of lattices over the window, with at most about `arcs` arcs for each leg.
+
+        `best` is the best timing known, if there is one.
+        """
+        from pgrdv.timing.lattice import over_window
+
+        found = [over_window(self, sequence, arcs / coarseness) for coarseness in COARSENESS]
+        for epochs in (self.equal_times(len(sequence)), *found):
+            yield self.polish(sequence, epochs, iterations=0)
+
+    def starts_near(self, best: Timings, span: float, reach: int) -> Timings:
+        """The optimum of a lattice of `reach` steps each way, which together make `span` of a usual leg."""
+        from pgrdv.timing.lattice import around
+
+        sequence = best.sequences[0]
+        epochs = around(self, sequence, best.epochs[0], span * self.pace(len(sequence)) / reach, reach)
+        return self.polish(sequence, epochs, iterations=0)
+
+    def normalised(self, sequence: I1, **form: Any) -> "Normalised":
+        """One sequence's fitness in variables from 0 to 1, for other solvers. `Normalised` has the forms."""
+        from pgrdv.timing.objective import Objective, PoweredObjective
+
+        return (PoweredObjective if self.acceleration else Objective)(self, sequence, **form)
 
     def derivatives(self, sequence: I1, epochs: F1, eps: float = 1e-3) -> tuple[F1, F2]:
         """The gradient and the Hessian of the cost in the epochs, each norm smoothed by `eps`."""
@@ -103,18 +135,34 @@ class Programme:
     def _run(
         self, sequences: I1 | I2, epochs: F1 | F2, tolerance: float, iterations: int, ceilings: F1 | None
     ) -> tuple[Timings, F2]:
-        rows, times = np.broadcast_arrays(np.atleast_2d(sequences), epochs)
-        rows, times = np.array(rows, dtype=np.int64, order="C"), np.array(times, dtype=float, order="C")
+        rows, times = batch(sequences, epochs)
         count, n = rows.shape
-        sums, report = np.zeros((n + 4, 4)), np.empty((3, count))
-        scratch = tour_blocks(n), sums, np.zeros((2 * n, MEMORY)), np.zeros((n + 6, WORK)), np.zeros((2, n))
         ceilings = np.ones(n) if ceilings is None else ceilings
-        sqp(
-            *scratch, self.code, self.orbits, self.rules, ceilings, iterations, tolerance, rows, times, report
-        )
-        return Timings(rows, times, *report), sums
+        problem = Problem(self.code, self.orbits, self.rules, self._links(n), ceilings)
+        scratch, report = new_scratch(n, n), np.empty((3, count))
+        sqp(problem, scratch, iterations, tolerance, rows, times, report)
+        return Timings(rows, times, *report), scratch.sums
+
+    def _links(self, variables: int) -> F2:
+        """The bounds of `solve_qp`, for a chain of epochs with no waits."""
+        links = np.empty((variables + 1, 2))
+        links[:] = self.shortest, self.longest - self.mission.wait
+        links[0], links[-1] = (self.earliest, self.launch_by), (-self.latest, np.inf)
+        return links
+
+
+def batch(sequences: I1 | I2, epochs: F1 | F2) -> tuple[I2, F2]:
+    """Fresh arrays of one shape, as the kernels take them."""
+    rows, times = np.broadcast_arrays(np.atleast_2d(sequences), epochs)
+    return np.array(rows, dtype=np.int64, order="C"), np.array(times, dtype=float, order="C")
 
 
 def tour_blocks(n: int) -> F1:
     """Enough blocks for a tour of `n` bodies at the widest stencil."""
     return new_block((n - 2) // (WIDTH // 6) + 1)
+
+
+def new_scratch(n: int, variables: int) -> Scratch:
+    """For a tour of `n` bodies. Spare rows at each end of the tables save the loops special cases."""
+    sums, work = np.zeros((variables + 4, 4)), np.zeros((variables + 6, WORK))
+    return Scratch(tour_blocks(n), sums, np.zeros((2 * n, MEMORY)), work, np.zeros((2, variables)))
