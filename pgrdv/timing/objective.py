@@ -12,21 +12,24 @@ from pgrdv.kernels.jit import F1, F2, F3, I1
 from pgrdv.timing.normalised import SPEED_TOLERANCE, Normalised, mirrored
 from pgrdv.timing.programme import Programme, tour_blocks
 
-__all__ = ["Objective", "PoweredObjective", "mirrored"]
+__all__ = ["Objective", "mirrored"]
 
 _NO_GRADIENT = np.empty(0)
 #: The tolerance on an engine's load.
 _LOAD_TOLERANCE = 1e-5
-#: The step of the differences that give an engine's gradients.
-_POWERED_STEP = 1e-5
+#: The steps of the differences that give an engine's gradients, and from those its Hessians.
+_POWERED_STEP, _POWERED_HESSIAN_STEP = 1e-5, 1e-4
 
 
 class Objective(Normalised):
-    """The constraints are the overrun, and the cost less the budget if the mission has one."""
+    """The constraints: the overrun, an engine's load on each leg less one, and the cost less any budget."""
 
     def __init__(self, programme: Programme, sequence: I1, *form: Any, **named: Any) -> None:
         super().__init__(programme, sequence, *form, **named)
         n = len(sequence)
+        self._loads = n - 1 if programme.acceleration else 0
+        if self._loads:
+            self.hessian_step = _POWERED_HESSIAN_STEP
         self.size = 1 + self.duration + len(self.tolerances())
         length = layout.BLOCKS + len(tour_blocks(n)) + (n + 1) * layout.EACH
         self.state = new_block(length // SIZE + 1)[:length]
@@ -61,6 +64,8 @@ class Objective(Normalised):
         return super().gradient(x)
 
     def jacobians(self, xs: F2) -> F3:
+        if self._loads:
+            return np.array([self.differences(self.rows, x, _POWERED_STEP) for x in xs])
         # The cost's gradient is also that of the budget's constraint.
         slopes = self.rows(xs, gradient=True)[:, None, self.size :].repeat(self.size, axis=1)
         if self.constrained:
@@ -71,7 +76,13 @@ class Objective(Normalised):
 
     def tolerances(self) -> list[float]:
         budget = [SPEED_TOLERANCE / self.unit] * (self.programme.mission.budget < math.inf)
-        return [self.days_tolerance, *budget] if self.constrained else []
+        return [self.days_tolerance, *[_LOAD_TOLERANCE] * self._loads, *budget] if self.constrained else []
+
+    def depends(self) -> np.ndarray:
+        pattern = super().depends()
+        if self.constrained:
+            pattern[2 + self.duration :][: self._loads] = np.tri(self._loads, len(self.scale), 1, dtype=bool)
+        return pattern
 
     def overrun(self, x: F1) -> float:
         return float(self.scale @ x) - self.slack
@@ -91,24 +102,3 @@ class Objective(Normalised):
         if (used := self.scale @ inside) > self.slack:
             flights = (flights - self.scale * (flights @ inside) / used) * self.slack / used
         return np.where(mirrored(x) < 0, -flights, flights)
-
-
-class PoweredObjective(Objective):
-    """With an engine, each leg's load less one follows the overrun. Derivatives are by differences."""
-
-    hessian_step = 1e-4
-
-    def jacobians(self, xs: F2) -> F3:
-        return np.array([self.differences(self.rows, x, _POWERED_STEP) for x in xs])
-
-    def tolerances(self) -> list[float]:
-        tolerances = super().tolerances()
-        if self.constrained:
-            tolerances[1:1] = [_LOAD_TOLERANCE] * (len(self.sequence) - 1)
-        return tolerances
-
-    def depends(self) -> np.ndarray:
-        pattern, n, first_load = super().depends(), len(self.sequence), 2 + self.duration
-        if self.constrained:
-            pattern[first_load : first_load + n - 1] = np.tri(n - 1, n, 1, dtype=bool)
-        return pattern

@@ -122,9 +122,9 @@ class Programme(Schedule):
 
     def normalised(self, sequence: I1, **form: Any) -> "Normalised":
         """One sequence's fitness in variables from 0 to 1, for other solvers. `Normalised` has the forms."""
-        from pgrdv.timing.objective import Objective, PoweredObjective
+        from pgrdv.timing.objective import Objective
 
-        return (PoweredObjective if self.acceleration else Objective)(self, sequence, **form)
+        return Objective(self, sequence, **form)
 
     def derivatives(self, sequence: I1, epochs: F1, eps: float = 1e-3) -> tuple[F1, F2]:
         """The gradient and the Hessian of the cost in the epochs, each norm smoothed by `eps`."""
