@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pgrdv.kernels.barrier import ESTIMATE
-from pgrdv.kernels.block import EPOCH, ORIGIN, SIZE, TOF, WIDTH
+from pgrdv.kernels.block import BRANCH, EPOCH, ORIGIN, SIZE, TOF, WIDTH
 from pgrdv.kernels.descent import (
     ARMIJO,
     CUT,
@@ -23,7 +23,9 @@ from pgrdv.kernels.descent import (
     worth_trying,
 )
 from pgrdv.kernels.jit import F1, F2, I1, I2, inline, kernel, routine
-from pgrdv.kernels.legs import fly
+from pgrdv.kernels.lambert import EXACT, lambert_slopes
+from pgrdv.kernels.legs import LINEAR, put_ends
+from pgrdv.kernels.linear import linear, linear_slopes
 from pgrdv.kernels.merit import (
     DEAREST,
     STENCIL,
@@ -38,6 +40,7 @@ from pgrdv.kernels.merit import (
 )
 from pgrdv.kernels.programme import AGAIN, FIRST, MOVED, NUDGE, Ask, lane, load_tour
 from pgrdv.kernels.qp import MOST_DENSE, STEP
+from pgrdv.kernels.revolutions import ArcRules, branch_arcs
 
 #: The first `mu`, as a share of a usual leg's price. The first smoothing is that share of its delta-v.
 _FIRST_BLUR = 0.01
@@ -57,6 +60,7 @@ class Problem(NamedTuple):
 
     model: int
     orbits: F2
+    arcs: ArcRules
     terms: Terms
     links: F2
 
@@ -84,9 +88,16 @@ def _fly(problem: Problem, blocks: F1, branches: I1, t: F1, nudge: float) -> Non
         for j in range(STENCIL):
             blocks[ORIGIN + EPOCH + at + j] = departure + nudge * (j == 1)
             blocks[TOF + at + j] = t[stride * k + 1] - departure - problem.terms.stay + nudge * (j == 2)
+            blocks[BRANCH + at + j] = branches[k]
     for first in range(0, legs, each):
         block, count = blocks[first // each * SIZE :], min(each, legs - first) * STENCIL
-        fly(block, count, problem.model, True)
+        if problem.model == LINEAR:
+            linear(block, count)
+            linear_slopes(block, count)
+        else:
+            put_ends(block, count)
+            branch_arcs(block, count, problem.arcs, EXACT)
+            lambert_slopes(block, count)
 
 
 @inline

@@ -6,9 +6,11 @@ from pgrdv.catalog import Catalog
 from pgrdv.errors import InputError
 from pgrdv.mission import Mission
 from pgrdv.models.base import LegModel
+from pgrdv.models.impulsive import heeded_radius
 from pgrdv.models.lambert import LambertModel
 from pgrdv.models.linear import LinearModel
 from pgrdv.models.low_thrust import LowThrustModel
+from pgrdv.models.revolutions import RevolutionsModel
 from pgrdv.models.user import CostFunction, UserModel
 
 __all__ = ["LegModel", "ModelChoice", "model_of"]
@@ -29,6 +31,6 @@ def model_of(catalog: Catalog, mission: Mission, choice: ModelChoice = "lambert"
         raise InputError(f"--model is {choice!r}. Choose {' or '.join(_NAMED)}, or from Python a function.")
     if mission.has_engine:
         return LowThrustModel(catalog, mission)
-    if choice == "lambert" and (mission.revolutions or mission.either_way):
-        raise InputError("No leg model has --revolutions or --either-way. Drop them.")
+    if choice == "lambert" and (mission.revolutions or mission.either_way or heeded_radius(catalog, mission)):
+        return RevolutionsModel(catalog, mission)
     return _NAMED[choice](catalog, mission)

@@ -10,11 +10,12 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from pgrdv.catalog import Catalog
-from pgrdv.constants import SPEED
+from pgrdv.constants import AU, SPEED
 from pgrdv.errors import InputError, NoTourError
 from pgrdv.kernels.block import SINGULAR
 from pgrdv.kernels.jit import F1, F2
 from pgrdv.kernels.legs import IMPULSES, LAMBERT
+from pgrdv.kernels.revolutions import ArcRules
 from pgrdv.mission import Mission
 from pgrdv.models import causes
 from pgrdv.objectives.base import UNFLYABLE
@@ -82,6 +83,12 @@ class LegModel(ABC):
         """Text that tells this model from any other, for a checkpoint."""
         return self.name
 
+    @property
+    def arc_rules(self) -> ArcRules:
+        """Which exact arcs a leg may take."""
+        radius = (self.radius or 0.0) * (1 + _CLEARANCE) / AU
+        return ArcRules(int(self.mission.revolutions), bool(self.mission.either_way), radius)
+
     def check_mission(self) -> None:
         """Refuse, by name, the rules that this model cannot serve."""
         if self.mission.kind == "flyby":
@@ -131,8 +138,9 @@ class LegModel(ABC):
 
     def exact_arcs(self, route: Route, departures: F1, tofs: F1) -> F2:
         """The rows of `timing.legs.legs` for each leg of a route."""
+        rules = self.arc_rules if any(self.arc_rules) else None
         ends = route.rows[:-1], route.rows[1:]
-        return legs(LAMBERT, self.catalog.orbits, *ends, departures, tofs, IMPULSES)
+        return legs(LAMBERT, self.catalog.orbits, *ends, departures, tofs, IMPULSES, rules=rules)
 
     def leg_costs(self, route: Route) -> F1:
         """What each leg of a route costs by this model, in m/s."""

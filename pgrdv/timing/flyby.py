@@ -10,6 +10,7 @@ from pgrdv.kernels.block import SINGULAR
 from pgrdv.kernels.jit import F1, F2, F3, I1, I2
 from pgrdv.kernels.junctions import Junctions, relax_turns
 from pgrdv.kernels.legs import IMPULSES
+from pgrdv.kernels.revolutions import branch_count
 from pgrdv.kernels.ruled_sqp import ruled_sqp
 from pgrdv.kernels.stops import ROUNDING
 from pgrdv.timing.grid import Grid, allowed
@@ -63,7 +64,7 @@ class FlybyProgramme(ImpulseProgramme):
 
     @property
     def _branches(self) -> int:
-        return 1
+        return branch_count(self.leg_model.arc_rules)
 
     def _impulses(self, arcs: F3) -> tuple[F3, F3]:
         begin, end = arcs[:3].copy(), np.zeros_like(arcs[3:])

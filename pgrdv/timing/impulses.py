@@ -107,7 +107,7 @@ class ImpulseProgramme(RuledProgramme):
         links = self._links(times.shape[1])
         if stride == 2:
             links[2:-1:2] = 0.0, self.mission.wait
-        problem = Problem(self.code, self.orbits, self._terms(n, stride), links)
+        problem = Problem(self.code, self.orbits, self.leg_model.arc_rules, self._terms(n, stride), links)
         limits = np.zeros((n - 1 + MOST_DENSE, barrier.COLUMNS))
         ledger = Ledger(np.zeros(n - 1), np.zeros((n - 1, 4, 4)), np.zeros((MOST_DENSE, n - 1)), limits)
         days = self.leg_days(known.sequences, known.epochs)
