@@ -159,6 +159,11 @@ class Catalog:
             raise CatalogError("Catalogues about different central bodies (mu) cannot be joined.")
         if any(not np.array_equal(part._earth, first._earth) for part in parts):
             raise CatalogError("These catalogues are in different frames. Join them before aligned_to.")
+        if len(frames := {part.read_as.get("frame") for part in parts} - {None}) > 1:
+            raise CatalogError(
+                f"These catalogues are in different frames: {' and '.join(sorted(map(str, frames)))}. "
+                "Export them again in one."
+            )
         columns = [(part.columns, len(part)) for part in parts]
         stated = [rule for part in parts for rule in part._rules]
         rules = {key: value for key, value in stated if all(v == value for k, v in stated if k == key)}

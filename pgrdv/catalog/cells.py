@@ -29,6 +29,8 @@ def is_text(cells: Cells) -> bool:
 
 def texts(cells: Cells, *, guarded: bool = True) -> list[str]:
     """Each cell on one line, trimmed and composed. `guarded` cells lose the apostrophe before a formula."""
+    if cells.dtype.kind in "iu":
+        return list(map(str, cells.tolist()))
     if not is_text(cells):
         return ["" if x != x else str(x).removesuffix(".0") for x in cells.tolist()]
     found: list[str] = np.strings.strip(cells).tolist()

@@ -18,6 +18,9 @@ EARTH = (
     257.60683707535,
 )
 
+#: The tilt of the J2000 ecliptic to the ICRF's equator in degrees, as JPL, the MPC and SPICE have it.
+OBLIQUITY = 84381.448 / 3600
+
 #: An MJD this large is in the year 4596, so a larger epoch is on some other scale.
 LARGEST_MJD = 1e6
 
@@ -50,6 +53,42 @@ def mean_motion(a: NDArray[np.float64] | float, mu: float) -> NDArray[np.float64
 def semi_major_axis(n: NDArray[np.float64], mu: float) -> NDArray[np.float64]:
     """AU, for `n` in degrees a day."""
     return (mean_motion(1.0, mu) / n) ** (2 / 3)
+
+
+def mean_anomaly(true: NDArray[np.float64], e: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Degrees, from the true anomaly in degrees."""
+    angle = np.radians(true)
+    eccentric = np.arctan2(np.sqrt(1 - e * e) * np.sin(angle), e + np.cos(angle))
+    return np.degrees(eccentric - e * np.sin(eccentric)) % 360
+
+
+def osculating(r: NDArray[np.float64], v: NDArray[np.float64], mu: float) -> NDArray[np.float64]:
+    """Rows of a, e, i, node, argp and M from rows of position and velocity in SI units.
+
+    A flat orbit has its node at 0, and a circular one its periapsis at the node.
+    """
+    h = np.cross(r, v)
+    towards_periapsis = np.cross(v, h) / mu - r / np.linalg.norm(r, axis=1, keepdims=True)
+    e = np.linalg.norm(towards_periapsis, axis=1)
+    h_across = np.hypot(h[:, 0], h[:, 1])
+    node = np.where(h_across > 0, np.arctan2(h[:, 0], -h[:, 1]), 0.0)
+    x = np.column_stack([np.cos(node), np.sin(node), np.zeros_like(node)])
+    y = np.cross(h, x) / np.linalg.norm(h, axis=1, keepdims=True)
+
+    def from_node(vector: NDArray[np.float64]) -> NDArray[np.float64]:
+        return np.degrees(np.arctan2((vector * y).sum(axis=1), (vector * x).sum(axis=1)))
+
+    argp = from_node(towards_periapsis)
+    a = (h * h).sum(axis=1) / mu / (1 - e * e) / AU
+    i = np.degrees(np.arctan2(h_across, h[:, 2]))
+    return np.column_stack(
+        [a, e, i, np.degrees(node) % 360, argp % 360, mean_anomaly(from_node(r) - argp, e)]
+    )
+
+
+def to_ecliptic(elements: NDArray[np.float64]) -> NDArray[np.float64]:
+    """The same orbits in the J2000 ecliptic frame, from the equatorial one."""
+    return rotated(elements, OBLIQUITY, 0.0)
 
 
 def rotated(elements: NDArray[np.float64], inclination: float, node: float) -> NDArray[np.float64]:

@@ -5,18 +5,22 @@ import warnings
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
+
 from pgrdv import datasets
 from pgrdv.catalog import ELEMENTS, Catalog
+from pgrdv.catalog.centres import SUN, centre_of
 from pgrdv.cli import console
 from pgrdv.cli.options import READER
 from pgrdv.cli.outputs import check_outputs, is_standard_output
 from pgrdv.cli.signals import interrupts
-from pgrdv.constants import MU_SUN
+from pgrdv.constants import AU, MU_SUN
 from pgrdv.epochs import to_date
 from pgrdv.errors import PgrdvWarning
 from pgrdv.mission import flag_of
 from pgrdv.readers import read_catalog
-from pgrdv.text import counted
+from pgrdv.readers.identity import ROW_NUMBERS
+from pgrdv.text import counted, plain
 from pgrdv.tour.tables import Table, wrapped
 
 DEMO, CHAIN = "demo", "gtoc12-chain"
@@ -26,7 +30,20 @@ EMBEDDED = {
 }
 
 _ROWS_SHOWN = 10
-_DECIMALS = (1, 4, 4, 2, 2, 2, 2)
+_DECIMALS = dict(zip(ELEMENTS, (1, 4, 4, 2, 2, 2, 2), strict=True))
+#: Orbits that all lie within this many AU of a body other than the Sun are shown in km.
+_LARGEST_IN_KM = 1.0
+#: How each item of `Catalog.read_as` is put, in this order.
+_READ_AS = {
+    "format": "{}",
+    "ID": "IDs from {}",
+    "epoch": "epochs from {}",
+    "time scale": "in {}",
+    "orbits": "orbits {}",
+    "centre": "centre {}",
+    "frame": "frame {}",
+    "turned from": "turned from {}",
+}
 
 
 def open_catalog(source: str, flags: Mapping[str, Any]) -> Catalog:
@@ -52,7 +69,10 @@ def described(source: str, catalog: Catalog) -> str:
     parts = [source, *([EMBEDDED[source][1]] if source in EMBEDDED else [])]
     parts.append(counted(len(catalog), "body", "bodies"))
     if catalog.mu != MU_SUN:
-        parts.append(f"mu {catalog.mu:.12g} m^3/s^2")
+        centre = centre_of(catalog.mu)
+        parts.append(f"mu {catalog.mu:.12g} m^3/s^2" + (f" ({centre.name})" if centre else ""))
+    if catalog.read_as.get("ID") == ROW_NUMBERS:
+        parts.append("numbered by row")
     return ", ".join(parts)
 
 
@@ -81,19 +101,39 @@ def run_catalog(source: str, out: str | None, flags: Mapping[str, Any]) -> None:
 def _summary(lines: list[str], catalog: Catalog) -> str:
     if not len(catalog):
         return "\n".join(map(wrapped, lines))
+    if said := [
+        form.format(catalog.read_as[key]) for key, form in _READ_AS.items() if key in catalog.read_as
+    ]:
+        lines.append(f"Read as: {'; '.join(map(plain, said))}")
+    in_km = centre_of(catalog.mu) is not SUN and catalog.a.max() < _LARGEST_IN_KM
+    a = catalog.a * AU / 1000 if in_km else catalog.a
+    sizes = (
+        f"{a.min():,.0f} to {a.max():,.0f} km"
+        if in_km and a.min() > 100
+        else f"{a.min():.4g} to {a.max():.4g} {'km' if in_km else 'AU'}"
+    )
     epochs = sorted({float(catalog.epoch.min()), float(catalog.epoch.max())})
     lines.append("Epoch: " + " to ".join(f"MJD {epoch:.10g} ({to_date(epoch)})" for epoch in epochs))
     lines.append(
-        f"Range: a {catalog.a.min():.4g} to {catalog.a.max():.4g} AU, e {catalog.e.min():.3f} to "
+        f"Range: a {sizes}, e {catalog.e.min():.3f} to "
         f"{catalog.e.max():.3f}, i {catalog.i.min():.1f} to {catalog.i.max():.1f} degrees"
     )
+    if catalog.rules:
+        flags = (
+            " ".join([flag_of(key), *(f"{x:.10g}" for x in np.ravel(rule))])
+            for key, rule in catalog.rules.items()
+        )
+        lines.append(f"Its own rules: {', '.join(flags)}")
     if catalog.columns:
         lines.append(f"Other columns: {', '.join(catalog.columns)}")
     first = catalog.take(slice(_ROWS_SHOWN))
     columns = {"ID": first.ids.tolist()}
     if any(first.names):
         columns["Name"] = first.names.tolist()
-    for name, values, decimals in zip(ELEMENTS, first.elements.T, _DECIMALS, strict=True):
-        columns[name] = [f"{value:.{decimals}f}" for value in values]
+    for name, decimals in _DECIMALS.items():
+        if name == "a" and in_km:
+            columns["a (km)"] = [f"{value:.1f}" for value in a[:_ROWS_SHOWN]]
+        else:
+            columns[name] = [f"{value:.{decimals}f}" for value in getattr(first, name)]
     rest = f"\n... and {len(catalog) - len(first):,} more" if len(catalog) > len(first) else ""
     return "\n".join(map(wrapped, lines)) + f"\n\n{Table(columns).text()}{rest}"

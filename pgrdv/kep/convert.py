@@ -1,21 +1,31 @@
 """Catalogues and tours, to and from pykep's planets and Lambert arcs."""
 
-import math
+import re
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from pgrdv.catalog.bodies import BodyId, Catalog
-from pgrdv.constants import AU
+from pgrdv.catalog.centres import CENTRES, SUN, centre_of, checked_mu, mistaken_unit, same_centre
+from pgrdv.catalog.elements import osculating, to_ecliptic
 from pgrdv.epochs import MJD_OF_MJD2000, Epoch, to_mjd
 from pgrdv.errors import CatalogError
 from pgrdv.kep.flight import Array, arc, leg_epochs, leg_states, planet, state
 from pgrdv.kep.loader import core
 from pgrdv.tour import Tour
 
-# Published values of one body's mu differ by less than this, and those of two bodies by far more.
-_SAME_MU = 1e-6
+_SPICE_SETTING = re.compile(r"(?im)^(observer|reference frame): *(.*)")
+#: In SPICE, J2000 is the equatorial frame.
+_EQUATORIAL = ("J2000", "ICRF", "EME2000")
+_NAIF_NAMES = {"10": "SUN", "399": "EARTH", "301": "MOON"}
+
+
+class _Origin(NamedTuple):
+    """The frame of a planet's ephemeris and the mu of its centre, where it tells them."""
+
+    frame: str | None
+    mu: float | None
 
 
 def from_planets(
@@ -29,9 +39,9 @@ def from_planets(
 
     `epoch` (an MJD, a date or a `pykep.epoch`) is when the orbits osculate. Keplerian planets need none.
     `ids` default to the planets' names if those all differ, else to 1, 2, 3 and so on.
-    `mu` defaults to that of the planets' central body.
+    `mu` defaults to that of the planets' central body. A planet of the Sun that is equatorial, as
+    VSOP2013's are, is turned into the ecliptic.
     """
-    pk = core()
     bodies = [_as_planet(body) for body in planets]
     if not bodies:
         raise CatalogError("There are no planets to make a catalogue of. Pass a list of pykep planets.")
@@ -40,19 +50,23 @@ def from_planets(
         ids = names if all(names) and len(set(names)) == len(names) else range(1, len(names) + 1)
     if mu is None:
         mu = _shared_mu(bodies)
-    elif not 0 < mu < math.inf:
-        raise CatalogError(f"mu is {mu}. Give the central body's, in m^3/s^2.")
-    if isinstance(epoch, pk.epoch):
-        epoch = epoch.mjd
-    rows = []
-    for body in bodies:
-        when = _own_epoch(body) if epoch is None else to_mjd(epoch)
-        rows.append([when, *_osculating(state(body, when), mu, _name(body))])
-    return Catalog(ids, rows, names=names, mu=mu)
+    elif advice := mistaken_unit(mu := checked_mu(mu)):
+        raise CatalogError(advice.replace("--mu", "mu"))
+    epochs = [_own_epoch(body) if epoch is None else to_mjd(epoch) for body in bodies]
+    states = np.array([state(body, when) for body, when in zip(bodies, epochs, strict=True)])
+    with np.errstate(all="ignore"):
+        elements = np.column_stack([epochs, osculating(states[:, 0], states[:, 1], mu)])
+    for name, e in zip(names, elements[:, 2].tolist(), strict=True):
+        if not e < 1:
+            raise CatalogError(f"The planet {name!r} is not on a bound orbit (e = {e:g}). Leave it out.")
+    return Catalog(ids, _in_one_frame(elements, bodies, mu), names=names, mu=mu)
 
 
 def to_planets(source: Catalog | Tour) -> list[Any]:
-    """A Keplerian `pykep.planet` for each body of a catalogue or visit of a tour, named by its ID."""
+    """A Keplerian `pykep.planet` for each body of a catalogue or visit of a tour, named by its ID.
+
+    They can be pickled, and so reach the processes of pygmo's islands.
+    """
     if isinstance(source, Tour):
         return [planet(visit.elements, source.mu, visit.id) for visit in source.visits]
     return [planet(row, source.mu, str(id_)) for id_, row in zip(source.ids, source.elements, strict=True)]
@@ -81,11 +95,12 @@ def _name(body: Any) -> str:
 
 
 def _shared_mu(bodies: list[Any]) -> float:
-    mus = [body.get_mu_central_body() if hasattr(body, "get_mu_central_body") else 0.0 for body in bodies]
+    own = [body.get_mu_central_body() if hasattr(body, "get_mu_central_body") else 0.0 for body in bodies]
+    mus = [mu if mu > 0 else _origin(body).mu or 0.0 for body, mu in zip(bodies, own, strict=True)]
     for body, mu in zip(bodies, mus, strict=True):
         if not mu > 0:
             raise CatalogError(f"The planet {_name(body)!r} does not say what it orbits. Pass mu.")
-        if not math.isclose(mu, mus[0], rel_tol=_SAME_MU):
+        if not same_centre(mu, mus[0]):
             raise CatalogError(
                 f"The planets {_name(bodies[0])!r} and {_name(body)!r} orbit different bodies "
                 f"(mu {mus[0]:g} and {mu:g}). Make a catalogue for each central body."
@@ -105,18 +120,34 @@ def _own_epoch(body: Any) -> float:
     return float(keplerian.ref_epoch.mjd2000 + MJD_OF_MJD2000)
 
 
-def _osculating(posvel: Array, mu: float, name: str) -> list[float]:
-    """a, e, i, node, argp and M. pykep's own `ic2par` gives NaN on circular and equatorial orbits."""
-    r, v = posvel
-    h = np.cross(r, v)
-    towards_periapsis = np.cross(v, h) / mu - r / np.linalg.norm(r)
-    e = float(np.linalg.norm(towards_periapsis))
-    if not e < 1:
-        raise CatalogError(f"The planet {name!r} is not on a bound orbit (e = {e:g}). Leave it out.")
-    node = math.atan2(h[0], -h[1]) if h[:2].any() else 0.0
-    x = np.array([math.cos(node), math.sin(node), 0.0])
-    y = np.cross(h, x) / np.linalg.norm(h)
-    argp = math.atan2(towards_periapsis @ y, towards_periapsis @ x)
-    mean = core().f2m(math.atan2(r @ y, r @ x) - argp, e)
-    angles = math.atan2(math.hypot(h[0], h[1]), h[2]), node, argp, mean
-    return [h @ h / mu / (1 - e * e) / AU, e, *(math.degrees(angle) % 360 for angle in angles)]
+def _origin(body: Any) -> _Origin:
+    """pykep's planets say little of this. VSOP2013 is known by its name, and SPICE's give it as text."""
+    if _name(body).startswith("vsop2013"):
+        return _Origin("ICRF", SUN.mu)
+    about = body.get_extra_info() if hasattr(body, "get_extra_info") else ""
+    said = {key.lower(): value.strip().upper() for key, value in _SPICE_SETTING.findall(str(about))}
+    observer = said.get("observer", "")
+    if re.search(r"^(SSB|EMB|\d)$|BARYCENTER", observer):
+        raise CatalogError(
+            f"The planet {_name(body)!r} is barycentric (its observer is {observer}), and orbits here are "
+            'about the central body itself. Make it with obs="SUN".'
+        )
+    name = _NAIF_NAMES.get(observer, observer)
+    mu = next((centre.mu for centre in CENTRES if centre.name.upper() == name), None)
+    return _Origin(said.get("reference frame"), mu)
+
+
+def _in_one_frame(elements: Array, bodies: list[Any], mu: float) -> Array:
+    """About the Sun, the ecliptic. About another body, the frame that the planets share."""
+    frames = [_origin(body).frame for body in bodies]
+    if centre_of(mu) is not SUN and len(set(frames) - {None}) <= 1:
+        return elements
+    for body, frame in zip(bodies, frames, strict=True):
+        if frame not in (None, "ECLIPJ2000", *_EQUATORIAL):
+            raise CatalogError(
+                f"The planet {_name(body)!r} is in the frame {frame}, which cannot be turned into the J2000 "
+                'ecliptic exactly. Make it with ref_frame="ECLIPJ2000".'
+            )
+    equatorial = [frame in _EQUATORIAL for frame in frames]
+    elements[equatorial] = to_ecliptic(elements[equatorial])
+    return elements

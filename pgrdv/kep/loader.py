@@ -4,16 +4,20 @@
 it is slow, and changes how NumPy prints. The compiled module has all that we need.
 """
 
+import copyreg
 import sys
 import threading
 from functools import cache
 from importlib.machinery import PathFinder
 from importlib.util import find_spec, module_from_spec
 from types import ModuleType
+from typing import Any
 
 from pgrdv.errors import PgrdvError
 
 _NAME = "pykep.core"
+#: Classes that pickle would find by importing pykep, which fails. They are rebuilt through `core` instead.
+_PICKLED = ("planet", "epoch", "lambert_problem")
 _lock = threading.Lock()
 
 
@@ -21,7 +25,19 @@ _lock = threading.Lock()
 def core() -> ModuleType:
     """`pykep.core`: the same module that `import pykep` gives, before this call or after it."""
     with _lock:
-        return sys.modules.get(_NAME) or _load()
+        module = sys.modules.get(_NAME) or _load()
+    for name in _PICKLED:
+        copyreg.pickle(getattr(module, name), _reduced)
+    return module
+
+
+def _reduced(instance: Any) -> tuple[Any, ...]:
+    return _blank, (type(instance).__name__,), instance.__getstate__()
+
+
+def _blank(name: str) -> Any:
+    kind = getattr(core(), name)
+    return kind.__new__(kind)
 
 
 @cache

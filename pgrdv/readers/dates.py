@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from datetime import date
 
 from pgrdv.epochs import to_mjd
-from pgrdv.errors import CatalogError
+from pgrdv.readers.doubts import Doubt, Remedy
 
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _NAME = r"(?P<m>[a-z]{3})[a-z]*\.?"
@@ -58,9 +58,9 @@ def _order_shown(dates: list[re.Match[str]], where: str) -> str:
     day_first, month_first = (any(int(found[part]) > 12 for found in dates) for part in "dm")
     doubtful = [found[0] for found in dates if int(found["d"]) != int(found["m"])]
     if doubtful and day_first == month_first:
-        raise CatalogError(
-            f"{where} has dates such as {min(doubtful)}, which may have the day or the month first. "
-            "Pass --date-order dmy or --date-order mdy."
+        raise Doubt(
+            f"{where} has dates such as {min(doubtful)}, which may have the day or the month first.",
+            [Remedy((), f"--date-order {order}", {"date_order": order}) for order in ("dmy", "mdy")],
         )
     return "mdy" if month_first else "dmy"
 

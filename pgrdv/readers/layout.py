@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from pgrdv.errors import CatalogError
-from pgrdv.readers.headings import ORBIT_ROLES, Heading
+from pgrdv.readers.headings import KINDS, ORBIT_ROLES, Heading
 from pgrdv.readers.source import Document
 from pgrdv.readers.table import Table, transposed
 
@@ -20,6 +20,7 @@ _GAP = re.compile(r"\s{2,}|\t")
 _RULE = re.compile(r"""[-=_+*:|,;"\s]*|\s*(?:```|~~~)\w*\s*""")
 _SHEET_ERROR = re.compile(r"#(?:N/A|[A-Z/0]+[!?])")
 _FRACTION = re.compile(r"[-+]?[0-9]*[.,][0-9]+(?:[eE][-+]?[0-9]+)?")
+_NUMBER = re.compile(r"[-+]?[0-9]*[.,]?[0-9]+\.?(?:[eE][-+]?[0-9]+)?")
 _NAME_ROLES = ("name", "full_name", "designation", "id")
 
 
@@ -53,8 +54,8 @@ class Layout:
     def fit(self, cells: list[str]) -> list[str] | None:
         """One cell for each heading, or None: with a cell lost or gained, none can be trusted."""
         width = len(self.headings)
-        if len(cells) == width:
-            return cells
+        if len(cells) == width or not cells:
+            return cells or None
         if len(cells) > width:
             return None if "".join(cells[width:]).strip() else cells[:width]
         # Had another cell been lost, the name would have moved into a number's place and been caught there.
@@ -91,7 +92,7 @@ class Layout:
         numbered = enumerate(document.lines(self.start), self.start + 1)
         rows = (item for item in numbered if self.is_row(item[1]))
         if self.delimiter is None:
-            yield from ((number, line, self._split_spaced(line)) for number, line in rows)
+            yield from ((number, line, self.split(line)) for number, line in rows)
             return
         taken: list[tuple[int, str]] = []
 
@@ -122,12 +123,26 @@ class Layout:
             return words
         if surplus == 0:
             # With a number missing, the year of "1999 TK107" would pass for the angle before it.
-            after_angle = at > 0 and self.headings[at - 1].role in ORBIT_ROLES - {"epoch", "tp", "a", "q"}
+            after_angle = at > 0 and KINDS.get(self.headings[at - 1].role or "") == "angle"
             return [] if after_angle and words[at - 1].isdecimal() and float(words[at - 1]) > 360 else words
+        if in_last := self._surplus_of_last(words, at, surplus):
+            words = [*words[: -in_last - 1], " ".join(words[-in_last - 1 :])]
+            surplus -= in_last
         name = words[at : at + surplus + 1]
         if any(map(_FRACTION.fullmatch, name)):
             return words
         return [*words[:at], " ".join(name), *words[at + surplus + 1 :]]
+
+    def _surplus_of_last(self, words: list[str], name_at: int, surplus: int) -> int:
+        """How many surplus words belong to a last column of text, such as "JPL 48", not to the name."""
+        elements = [at for at, h in enumerate(self.headings) if at > name_at and h.role in ORBIT_ROLES]
+        if not elements or self.headings[-1].role is not None:
+            return 0
+        for count in range(1, surplus + 1):
+            starts_text = _NUMBER.fullmatch(words[-count - 2]) and not _NUMBER.fullmatch(words[-count - 1])
+            if starts_text and all(_NUMBER.fullmatch(words[at + surplus - count]) for at in elements):
+                return count
+        return 0
 
     @cached_property
     def _name_column(self) -> int | None:

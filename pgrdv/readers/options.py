@@ -10,7 +10,7 @@ from pgrdv.catalog.centres import checked_mu, mistaken_unit
 from pgrdv.catalog.elements import LARGEST_MJD
 from pgrdv.epochs import JD_OF_MJD0, Epoch, to_mjd
 from pgrdv.errors import CatalogError
-from pgrdv.readers.headings import UNITS, unit_named
+from pgrdv.readers.units import UNITS, unit_named
 
 Words: TypeAlias = str | Sequence[str]
 
@@ -20,7 +20,7 @@ class Options:
     """The options of `read_catalog`, checked.
 
     `order` names every column; `renames` takes a heading, or a column's number, to a new name.
-    `units` takes "length", "angle" or "time" to a key of UNITS.
+    `units` takes "length", "angle", "time", "speed" or "rate" to a key of UNITS.
     """
 
     epoch: float | None = None
@@ -87,7 +87,7 @@ def _units(units: Words | None) -> dict[str, str]:
     for word in _words(units, "--units"):
         if (unit := unit_named(word)) is None:
             raise CatalogError(f"--units has no {word!r}. Choose from: {', '.join(UNITS)}.")
-        kind = UNITS[unit][0]
+        kind = UNITS[unit].kind
         if chosen.setdefault(kind, unit) != unit:
             raise CatalogError(f"--units gives both {chosen[kind]} and {unit}. Give one unit of {kind}.")
     return chosen

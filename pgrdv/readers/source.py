@@ -9,6 +9,7 @@ import os
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import islice
@@ -34,7 +35,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _WINDOWS_LETTERS = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
-_WORKBOOK = "is a spreadsheet's own file. Save it as CSV."
+_WORKBOOK = "is a spreadsheet's own file. Save it as CSV or as .xlsx."
 
 
 @dataclass
@@ -56,8 +57,8 @@ class Document:
         return [line[:_HEAD_WIDTH].decode(errors="ignore") for line in lines]
 
 
-def load(source: Any, encoding: str | None) -> Document:
-    """The text of a path or of an open file."""
+def load(source: Any, encoding: str | None) -> list[Document]:
+    """The text of a path or of an open file: one document, or one for each sheet of a workbook."""
     is_path = isinstance(source, str | os.PathLike)
     label = str(os.fspath(source) if is_path else getattr(source, "name", "<stream>"))
     try:
@@ -77,6 +78,8 @@ def load(source: Any, encoding: str | None) -> Document:
         cause = str(getattr(error, "strerror", None) or error).lower()
         raise FileError(f"Cannot read {label}: {cause}. Give the path of a catalogue file.") from None
 
+    if data.startswith(b"PK") and b"xl/workbook.xml" in data:
+        return _sheets(data, label)
     document = Document(label, b"")
     data = _as_utf8(_unpacked(data, label), encoding, document)
     if b"\r" in data:
@@ -84,7 +87,20 @@ def load(source: Any, encoding: str | None) -> Document:
     document.data = data.removeprefix(codecs.BOM_UTF8).removesuffix(b"\x1a")
     if not document.data or document.data.isspace():
         raise CatalogError(f"{label} is empty. Download or export it again.")
-    return document
+    return [document]
+
+
+def _sheets(data: bytes, label: str) -> list[Document]:
+    from pgrdv.readers.workbook import sheets
+
+    size = 0
+    with suppress(zipfile.BadZipFile, ValueError), zipfile.ZipFile(io.BytesIO(data)) as archive:
+        size = sum(member.file_size for member in archive.infolist())
+    if size > limits.MAX_FILE_BYTES:
+        _refuse_size(label)
+    if not (found := sheets(data, label)):
+        raise CatalogError(f"{label} is empty. Download or export it again.")
+    return [Document(f"{label} (sheet {name!r})", text) for name, text in found.items()]
 
 
 def check_rows(rows: int, label: str) -> None:

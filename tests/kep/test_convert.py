@@ -1,4 +1,9 @@
+import ast
+import copy
 import math
+import pickle
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -96,3 +101,38 @@ def test_positions_refuse_nan_and_unbound_orbits():
         positions([60000, 1, 0, 0, 0, 0, 0], MU_SUN, [math.nan])
     with pytest.raises(InputError, match="bound"):
         positions([60000, 1, 1.2, 0, 0, 0, 0], MU_SUN, [60000])
+
+
+def test_an_equatorial_planet_is_turned_into_the_ecliptic():
+    mars = from_planets([pk._vsop2013("mars"), pk._jpl_lp("mars")], 62000)
+    assert mars.i == pytest.approx([1.85, 1.85], abs=0.005)
+    assert mars.elements[0] == pytest.approx(mars.elements[1], abs=0.2)
+
+
+class Spice:
+    """Says of itself what pykep's SPICE planets say."""
+
+    def __init__(self, frame, observer):
+        self.eph = pk.planet(pk._vsop2013("mars")).eph
+        self.get_extra_info = lambda: f"Observer: {observer}\nReference Frame: {frame}"
+
+
+def test_a_spice_planets_frame_and_observer_are_obeyed():
+    assert from_planets([Spice("J2000", "SUN")], 62000).i[0] == pytest.approx(1.85, abs=0.005)
+    with pytest.raises(CatalogError, match="barycentric"):
+        from_planets([Spice("ECLIPJ2000", "SSB")], 62000, mu=MU_SUN)
+    with pytest.raises(CatalogError, match="ECLIPB1950"):
+        from_planets([Spice("ECLIPB1950", "SUN")], 62000)
+
+
+def test_pykeps_planets_join_a_catalogue_and_leave_its_mu(chain):
+    earth = from_planets([pk._jpl_lp("earth")], 62000)
+    assert earth.mu != chain.mu
+    assert Catalog.concat(earth, chain).mu == chain.mu
+
+
+def test_planets_load_in_a_fresh_process_even_after_a_copy(chain):
+    planets = copy.deepcopy(to_planets(chain))
+    code = "import pickle, sys; p = pickle.load(sys.stdin.buffer)[2]; print([p.get_name(), p.eph(1e4)])"
+    printed = subprocess.check_output([sys.executable, "-c", code], input=pickle.dumps(planets))
+    assert ast.literal_eval(printed.decode()) == [chain.ids[2], planets[2].eph(1e4)]

@@ -1,6 +1,9 @@
+import numpy as np
 import pytest
+from scipy.spatial.transform import Rotation
 
 import pgrdv
+from pgrdv import kep
 
 
 @pytest.fixture
@@ -28,3 +31,19 @@ def trio():
         names=["Åsa", "van der Meer", ""],
         columns={"H": [9.5, 14.25, float("nan")], "class": ["MBA", "OMB", "MBA"]},
     )
+
+
+@pytest.fixture
+def states(trio):
+    """The trio's states at their epochs by pykep, in m and m/s: (3, 2, 3), ecliptic or equatorial."""
+
+    def states(equatorial=False):
+        planets = kep.to_planets(trio)
+        found = np.array([body.eph(mjd - 51544) for body, mjd in zip(planets, trio.epoch, strict=True)])
+        return (
+            Rotation.from_euler("x", 23.439291111, degrees=True).apply(found.reshape(-1, 3)).reshape(3, 2, 3)
+            if equatorial
+            else found
+        )
+
+    return states

@@ -9,7 +9,7 @@ import pytest
 
 import pgrdv
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = pytest.mark.filterwarnings("error", "ignore:.*rounded elements")
 
 
 @pytest.mark.parametrize(

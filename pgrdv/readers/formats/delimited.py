@@ -8,11 +8,15 @@ import numpy as np
 
 from pgrdv.catalog.cells import TEXT, texts
 from pgrdv.errors import CatalogError
-from pgrdv.readers.headings import KINDS, ORBIT_ROLES, UNITS, Heading, parse_heading, unit_named
+from pgrdv.readers.headings import KINDS, ORBIT_ROLES, Heading, parse_heading
 from pgrdv.readers.layout import DELIMITERS, Layout, split_at_gaps, split_words
 from pgrdv.readers.options import Options
+from pgrdv.readers.reference import state_comments
+from pgrdv.readers.ruler import Ruled, ruled_headings, spans_of
 from pgrdv.readers.source import Document
 from pgrdv.readers.table import Table, check_names, renamed
+from pgrdv.readers.timescales import scale_named
+from pgrdv.readers.units import UNITS, unit_named
 
 _NUMBER = re.compile(r"(?<![\w.:/-])[-+]?(?:\d++\.?\d*|\.\d+)(?:[eEdD][-+]?\d+)?(?![\w.:/-])")
 _HEADER_WORD = re.compile(r"""[(\[][^)\]]{0,100}[)\]]|"[^"]*"|[^\s(\[]+""")
@@ -23,6 +27,8 @@ _MOST_WORDS = 300
 
 #: GTOC5's list has no IDs: the competition numbered its rows. Its names hold other numbers.
 _GTOC5 = {"epoch", "a", "e", "i", "w", "node", "m", "object"}
+#: JPL's ELEMENTS files share these headings, and give their epochs as MJDs.
+_JPL_ELEMENTS = {"Epoch", "e", "i", "w", "Node", "Ref"}
 
 
 def read(document: Document, options: Options) -> Table:
@@ -33,10 +39,13 @@ def read(document: Document, options: Options) -> Table:
         if _is_data(line):
             if layout or options.order:
                 break
-        elif found := _under_header(head, at, options):
+        elif found := _over_ruler(head, at, options) or _under_header(head, at, options):
             layout, header = found, at
     if layout is None:
-        return _without_header(document, options).read(document)
+        layout = _without_header(document, options)
+        table = layout.read(document)
+        state_comments(table, head[: layout.start])
+        return table
 
     check_names(layout.headings, options, document.label)
     layout = replace(layout, headings=renamed(layout.headings, options))
@@ -45,11 +54,18 @@ def read(document: Document, options: Options) -> Table:
             break
         layout = replace(layout, headings=headings or layout.headings, start=layout.start + 1)
     table = layout.read(document)
+    state_comments(table, [*head[:header], *head[header + 1 : layout.start]])
+    if scale := scale_named(" ".join(head[header + 1 : layout.start])):
+        table.stated.setdefault("scale", scale)
+    if {heading.text for heading in table.headings} >= _JPL_ELEMENTS:
+        table.headings = [h.with_unit("mjd").with_unit("au").with_unit("deg") for h in table.headings]
+        table.read_as["format"] = "JPL's ELEMENTS"
     if above := [at + 1 for at in range(header) if _is_data(head[at]) and layout.fit(layout.split(head[at]))]:
         table.skipped["the row lies above the header"] = above
     if {heading.word.lower() for heading in table.headings} - {""} == _GTOC5:
         table.headings.append(Heading("id", "id", "exact_id"))
         table.columns.append(table.row_numbers())
+        table.read_as |= {"format": "GTOC5", "ID": "row numbers, as in the competition"}
     return table
 
 
@@ -63,6 +79,21 @@ def _sample(head: list[str], start: int) -> list[str]:
 
 def _fits(layout: Layout, sample: list[str]) -> int:
     return sum(layout.fit(layout.split(line)) is not None for line in sample)
+
+
+def _over_ruler(head: list[str], at: int, options: Options) -> Layout | None:
+    """This line as a header, if most rows keep to a ruler of dashes under it, or under its units."""
+    spans = next(filter(None, map(spans_of, head[at + 1 : at + 3])), None)
+    if spans is None:
+        return None
+    headings = [parse_heading(text) for text in ruled_headings(head[at], spans)]
+    named = renamed(headings, options)
+    sample = _sample(head, at + 1)
+    in_line = sum(Ruled(named, None, at + 1, spans=spans).cut(line) is not None for line in sample)
+    roles = {heading.role for heading in renamed(headings, replace(options, order=[]))} & ORBIT_ROLES
+    if len(roles) < _ROLES_IN_A_HEADER or 2 * in_line <= len(sample):
+        return None
+    return Ruled(headings, None, at + 1, spans=spans)
 
 
 def _under_header(head: list[str], at: int, options: Options) -> Layout | None:
@@ -136,8 +167,8 @@ def _with_units(layout: Layout, line: str, label: str, options: Options) -> list
         return [heading.with_unit(unit) for heading, unit in zip(headings, units, strict=True)]
     # Blank cells cannot be counted between spaces, so each unit goes to the columns of its kind.
     headings = [*headings]
-    for kind in ("length", "angle", "time"):
-        stated = [unit for unit in units if unit and UNITS[unit][0] == kind]
+    for kind in ("length", "angle", "time", "speed"):
+        stated = [unit for unit in units if unit and UNITS[unit].kind == kind]
         stated = ["au"] if "au" in stated else stated
         columns = [at for at, heading in enumerate(headings) if KINDS.get(heading.role or "") == kind]
         if len(set(stated)) == 1:
@@ -148,7 +179,7 @@ def _with_units(layout: Layout, line: str, label: str, options: Options) -> list
         elif stated and kind not in options.units and not all(headings[at].unit for at in columns):
             raise CatalogError(
                 f"The units under the header of {label} ({', '.join(stated)}) cannot be matched with its "
-                "columns. Write each beside its heading, as in i(deg), or pass --units."
+                "columns. Write each beside its heading, as in i(deg)."
             )
     return headings
 
@@ -160,8 +191,8 @@ def _without_header(document: Document, options: Options) -> Layout:
         page = re.match(r"(?i)\s*<(!doctype|html|\?xml)", "".join(head[:5]))
         cause = "is a web page, not a catalogue" if page else "has no rows of orbital elements"
         raise CatalogError(
-            f"{label} {cause}. Give a GTOC table, an MPCORB, JPL or AstDyS file, or a table with the columns "
-            "id,epoch,a,e,i,node,argp,M."
+            f"{label} {cause}. Give a file from GTOC, the MPC, JPL, Lowell, AstDyS or NEOCC, or a table "
+            "with the columns id,epoch,a,e,i,node,argp,M or id,epoch,x,y,z,vx,vy,vz."
         )
     if not options.order:
         raise CatalogError(

@@ -34,6 +34,7 @@ def read(document: Document, options: Options) -> Table | None:
             table.headings += [Heading("id", "id", "exact_id"), parse_heading("epoch (MJD)")]
             table.columns += [table.row_numbers() - 1, np.full(len(table.lines), rules["window"][0])]
             table.mu, table.rules = _MU, rules
+            table.read_as |= {"format": "SpOC 4", "ID": "row numbers from 0", "epoch": "the problem's start"}
             return table
     return None
 

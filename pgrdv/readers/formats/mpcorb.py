@@ -68,7 +68,8 @@ def read(document: Document, options: Options) -> Table | None:
     lines, *columns = (np.concatenate(pieces) for pieces in zip(*blocks, strict=True))
     headings = [Heading("id", "id", "exact_id"), *map(parse_heading, ("name", "epoch (MJD)", *_NUMBERS))]
     skipped = {"the line is cut short or its columns are out of place": slipped} if slipped else {}
-    return Table(document.label, headings, columns, lines, skipped=skipped)
+    read_as = {"format": "MPCORB", "ID": "the number, else the designation", "epoch": "the packed epoch"}
+    return Table(document.label, headings, columns, lines, skipped=skipped, read_as=read_as)
 
 
 def _blocks(data: bytes) -> Iterator[tuple[Grid, NDArray[np.int64], NDArray[np.int64]]]:
