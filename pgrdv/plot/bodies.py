@@ -46,7 +46,7 @@ _UNITS = {"epoch": "MJD", "a": "AU", "q": "AU", "Q": "AU"} | dict.fromkeys(ELEME
 #: A graph is cut down to this many bodies, and three more for each visit, with the cheapest edges of each.
 _NODES_SHOWN, _EDGES_SHOWN = 120, 4
 #: The most orbits of the quicker body that a porkchop plot spans. Its grid would not resolve more.
-_DEPARTURE_ORBITS, _FLIGHT_ORBITS = 15, 8
+_DEPARTURE_ORBITS, _FLIGHT_ORBITS = 10, 4
 _ARC_RULES = ("revolutions", "either_way", "through_centre")
 
 

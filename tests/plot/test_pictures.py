@@ -158,3 +158,11 @@ def test_a_steep_lunar_tour_is_drawn_in_km_against_time():
     ax = pgrdv.plot.turning(steep, Figure().subplots())
     assert ax.get_title() == "Distance against time"
     assert ax.lines[0].get_ydata()[0] == pytest.approx(4000, rel=0.15)
+
+
+def test_a_porkchop_of_a_window_of_many_orbits_stays_near_the_leg():
+    tour = lunar_tour(4)
+    ax = plot.porkchop(tour, Figure().subplots(), leg=3)
+    (left, right), (low, high) = ax.get_xlim(), ax.get_ylim()
+    assert left < tour.visits[2].departure < right < left + 3
+    assert low < 0.9 < high < 2
