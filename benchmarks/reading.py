@@ -1,13 +1,16 @@
 """Time and peak memory of reading a synthetic file as large as the whole of MPCORB.
 
 python benchmarks/reading.py [--rows 1500000]
+python benchmarks/reading.py --beside CHECKOUT FILE...    start-up and reading, against another checkout
 """
 
 import argparse
 import gzip
+import os
 import resource
 import shutil
 import string
+import subprocess
 import sys
 import tempfile
 import time
@@ -20,6 +23,11 @@ import pgrdv
 DIGITS = string.digits + string.ascii_uppercase + string.ascii_lowercase
 LETTERS = "ABCDEFGHJKLMNOPQRSTUVWXYZ"
 NUMBERED_SHARE = 0.6
+REPEATS = 7
+TIMED_READING = (
+    "import sys, time; from pgrdv import read_catalog; start = time.perf_counter(); "
+    "read_catalog(sys.argv[1]); print(time.perf_counter() - start)"
+)
 
 
 def designations(row: int, numbered: int) -> tuple[str, str]:
@@ -65,10 +73,37 @@ def measure(path: Path) -> str:
     )
 
 
+def fresh(checkout: Path, *arguments: str) -> tuple[float, str]:
+    """The seconds that a new Python takes with this checkout's pgrdv, and what it prints."""
+    environment = os.environ | {"PYTHONPATH": str(checkout)}
+    start = time.perf_counter()
+    printed = subprocess.check_output([sys.executable, "-P", *arguments], env=environment, text=True)
+    return time.perf_counter() - start, printed
+
+
+def compare(other: Path, files: list[str]) -> None:
+    """The best of several runs, for this checkout and the other."""
+    checkouts = Path(pgrdv.__file__).parents[1], other
+    floor = min(fresh(other, "-c", "import numpy, typer")[0] for _ in range(REPEATS))
+    print(f"Python with NumPy and typer, and no pgrdv: {floor:.2f} s")
+    for file in files:
+        for checkout in checkouts:
+            command = min(fresh(checkout, "-m", "pgrdv", "catalog", file)[0] for _ in range(REPEATS))
+            reading = min(float(fresh(checkout, "-c", TIMED_READING, file)[1]) for _ in range(REPEATS))
+            print(
+                f"{Path(file).name:18} pgrdv catalog {command:.2f} s  read_catalog {reading:.3f} s  "
+                f"{checkout}"
+            )
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rows", type=int, default=1_500_000)
-    rows = parser.parse_args().rows
+    parser.add_argument("--beside", nargs="+", metavar=("CHECKOUT", "FILE"))
+    arguments = parser.parse_args()
+    if arguments.beside:
+        return compare(Path(arguments.beside[0]), arguments.beside[1:])
+    rows = arguments.rows
     # A new process for each step, so that a peak is that of one reading alone.
     pool = ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1)
     with tempfile.TemporaryDirectory() as folder, pool:

@@ -1,5 +1,6 @@
 """From a table to a catalogue, with an account of every row that is left out."""
 
+import re
 from typing import Any
 
 import numpy as np
@@ -21,6 +22,7 @@ from pgrdv.readers.precision import note_rounding
 from pgrdv.readers.quantities import read_elements
 from pgrdv.readers.repeats import drop_repeats, followed
 from pgrdv.readers.source import check_rows
+from pgrdv.readers.statements import centre_named, state_columns
 from pgrdv.readers.table import Table, listing, middle
 from pgrdv.readers.times import join_dates
 from pgrdv.text import counted
@@ -42,14 +44,19 @@ def assemble(table: Table, options: Options) -> Catalog:
         table.headings[len(HEADER) :] = [h if h.role == "skip" else Heading(h.text, h.text) for h in extras]
     table.headings = settle(table.headings)
     join_dates(table)
-    reference.state_columns(table)
+    state_columns(table)
 
     mu = reference.central_mu(table, options)
     measures = Measures(table, options, mu)
     elements = read_elements(measures)
     ids, names, replaced = identities(table)
     id_array = _text_array(ids, table)
-    keep = _usable(table, faults(elements) | {"it has no ID": np.flatnonzero(id_array == "")})
+    faulty = faults(elements) | {"it has no ID": np.flatnonzero(id_array == "")}
+    if "orbits" in table.read_as:
+        faulty = {
+            re.sub("^a is missing", "part of the state is missing", why): rows for why, rows in faulty.items()
+        }
+    keep = _usable(table, faulty)
     elements = reference.in_one_frame(table, elements, mu)
 
     bodies = followed(ids, names, elements, mu, numbered=table.read_as["ID"] == ROW_NUMBERS)
@@ -64,6 +71,7 @@ def assemble(table: Table, options: Options) -> Catalog:
     kept = slice(None) if keep.all() else keep
     columns = {name: values[kept] for name, values in _others(table, measures.used | replaced).items()}
     name_array = _text_array(names, table)
+    centre = centre_named(table.read_as.get("centre", ""))
     # Let the cells go before the catalogue copies what it is given.
     del ids, bodies, names, measures, table.columns[:]
     return Catalog(
@@ -72,6 +80,7 @@ def assemble(table: Table, options: Options) -> Catalog:
         names=name_array[kept],
         columns=columns,
         mu=mu,
+        radius=centre.radius if centre and options.mu is None else None,
         rules=table.rules,
         read_as=table.read_as,
     )

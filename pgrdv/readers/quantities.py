@@ -90,7 +90,9 @@ def _from_states(measures: Measures) -> Floats:
         )
         if speed_unit is None:
             raise doubts.Doubt(cause, doubts.units("km/s", "m/s", "km/d", "au/yr"))
-        raise CatalogError(f"{cause} Check their unit, and that they are about the body that they orbit.")
+        raise CatalogError(
+            f"{cause} Check their unit, and that they are about the body that they orbit, and bound to it."
+        )
     if not (length_unit and speed_unit):
         table.read_as["orbits"] = (
             f"from positions in {length_unit or 'au'} and velocities in {speed_unit or 'au/d'}"

@@ -6,6 +6,7 @@ import gzip
 import io
 import lzma
 import os
+import re
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
@@ -84,6 +85,9 @@ def load(source: Any, encoding: str | None) -> list[Document]:
     data = _as_utf8(_unpacked(data, label), encoding, document)
     if b"\r" in data:
         data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    # Text from a web page or a terminal has spaces that do not break, and codes for its colours.
+    data = data if data.isascii() else data.replace("\xa0".encode(), b" ")
+    data = re.sub(rb"\x1b\[[0-9;]*m", b"", data) if b"\x1b" in data else data
     document.data = data.removeprefix(codecs.BOM_UTF8).removesuffix(b"\x1a")
     if not document.data or document.data.isspace():
         raise CatalogError(f"{label} is empty. Download or export it again.")

@@ -14,8 +14,6 @@ from pgrdv.readers.units import OURS, UNITS, unit_named
 
 #: What stands for no unit at all.
 _NONE = ("", "---", "None", "null", "1")
-#: Mean anomalies share their letter with masses and magnitudes.
-_OTHER_QUANTITIES = ("kg", "g", "t", "solMass", "earthMass", "mag")
 _COUNTS = ("unix", "gps", "cxcsec")
 
 
@@ -27,16 +25,17 @@ def state_unit(table: Table, at: int, unit: str) -> None:
         return
     # In a heading, ms may stand for m/s. To astropy it is a millisecond.
     known = unit_named(unit) if kind != "speed" or "/" in unit or "-1" in unit else None
-    if unit in _OTHER_QUANTITIES:
-        table.headings[at] = Heading(heading.text, heading.text)
-    elif known and UNITS[known].kind == kind:
+    ours = "" if kind is None else OURS.get(kind, "MJD")
+    if known and UNITS[known].kind == kind:
         table.headings[at] = replace(heading, unit=known)
     elif kind == "time" and unit in ("yr", "a", "year"):
         table.headings[at] = replace(heading, unit="jyear")
-    else:
-        ours = "" if kind is None else OURS.get(kind, "MJD")
-        table.columns[at] = numbers(table.columns[at]) * _size(unit, ours, table.where(at))
+    elif size := _size(unit, ours):
+        table.columns[at] = numbers(table.columns[at]) * size
         table.headings[at] = replace(heading, unit=unit_named(ours))
+    else:
+        # It is some other quantity, as an M in kg is. If it is missed, the refusal will name this unit.
+        table.headings[at] = Heading(f"{heading.text} ({unit})", heading.text)
 
 
 def state_time(table: Table, at: int, unit: str | None, scale: str) -> None:
@@ -65,13 +64,10 @@ def times_as_mjds(table: Table, at: int, form: str, scale: str) -> None:
         ) from None
 
 
-def _size(unit: str, ours: str, where: str) -> float:
+def _size(unit: str, ours: str) -> float | None:
     try:
         from astropy.units import Unit  # type: ignore[import-untyped, import-not-found, unused-ignore]
 
         return float(Unit(unit).to(ours))
     except (ImportError, ValueError, TypeError):
-        raise CatalogError(
-            f"{where} is in {unit!r}, which cannot be turned into {ours or 'a pure number'}. "
-            "Convert it, or if it is some other quantity rename it, as in --columns HEADING=other."
-        ) from None
+        return None

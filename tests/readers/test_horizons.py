@@ -82,7 +82,11 @@ def alba(states):
 @pytest.mark.parametrize("kind", ["elements", "vectors"])
 def test_every_form_gives_the_same_orbit(read, trio, states, kind, form, units, frame):
     text = reply({60340: quantities(states(FRAMES[frame])[0], kind, units)}, form, units, frame)
-    for content in (text, json.dumps({"signature": {"version": "1.2"}, "result": text})):
+    for content in (
+        text,
+        text.replace(" ", "\xa0"),
+        json.dumps({"signature": {"version": "1.2"}, "result": text}),
+    ):
         catalog = read(content)
         assert (list(catalog), catalog.names[0]) == (["7"], "Alba")
         assert catalog.elements[0] == pytest.approx(trio.elements[0], abs=1e-7)
@@ -157,7 +161,7 @@ def test_moons_take_their_centres_mu_and_keep_its_frame(read):
             {"frame": "Reference frame : ICRF/J2000.0\nCoordinate systm: Body Mean Equator and Node of Date"},
             "Body",
         ),
-        ({"more": "Table format    : Comma Separated Values"}, "observer table"),
+        ({"more": " Date__(UT)__HR:MN     R.A._____(ICRF)_____DEC"}, "observer table"),
     ],
 )
 def test_what_cannot_be_converted_exactly_is_refused_with_the_cause(read, alba, change, cause):

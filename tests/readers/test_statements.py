@@ -81,6 +81,8 @@ def test_an_unmarked_equatorial_belt_is_pointed_out(read):
         ("Barycentric elements", "barycentric.*# centre: Sun"),
         ("# frame: ecliptic of date", "of date"),
         ("# equinox = B1950", "B1950"),
+        ("# REF_FRAME = HCI", "HCI"),
+        ("# central body: Titan", "Titan.*--mu"),
     ],
 )
 def test_another_centre_or_equinox_is_refused(read, line, cause):
@@ -95,6 +97,9 @@ def test_another_centre_or_equinox_is_refused(read, line, cause):
         "# origin: my notes",
         "# Equatorial radius 3 km",
         "# scale: 2",
+        "# frame: ICRF, ecliptic",
+        "Reference frame : ICRF/J2000.0\nCoordinate systm: Ecliptic and Mean Equinox",
+        "# plane: ecliptic\n# frame: ICRF",
     ],
 )
 def test_words_with_other_meanings_change_nothing(read, trio, line):

@@ -10,7 +10,7 @@ from pgrdv.readers.table import Table, note_fixed_columns
 
 #: Between the name and H stands who computed the orbit, and after the class six codes.
 _RECORD = re.compile(
-    r"([ \d]{5,6}\d| {6,7}) (.{18}) .{15} (.{5}) (.{5}) (.{4}) (.{5}) (.{4}) .{24} (.{5})(.{5}) (\d{8})"
+    r"([ \d]{5,7}) (.{18}) .{15} (.{5}) (.{5}) (.{4}) (.{5}) (.{4}) .{24} (.{5})(.{5}) (\d{8})"
     + r" ([ \d]{3}\.\d{6})" * 3
     + r" ?([ \d]{2,3}\.\d{6}) (\d\.\d{8}) *(\d+\.\d{8})"
 )
@@ -22,12 +22,9 @@ _COLUMNS = (
 
 def read(document: Document, options: Options) -> Table | None:
     """The table, if some line near the top is an orbit in this format."""
-    start = next((at for at, line in enumerate(document.head) if _RECORD.match(line)), None)
-    if start is None:
+    if not any(map(_RECORD.match, document.head)):
         return None
     note_fixed_columns(document, options)
-    # A first line that has lost its leading spaces is reported, not passed over.
-    start = 0 if start == 1 and len(document.head[0]) > len(_RECORD.pattern) else start
-    table = Patterned([*map(parse_heading, _COLUMNS)], None, start, pattern=_RECORD).read(document)
+    table = Patterned([*map(parse_heading, _COLUMNS)], None, 0, pattern=_RECORD).read(document)
     table.read_as |= {"format": "Lowell's astorb", "ID": "the number, else the designation"}
     return table

@@ -11,9 +11,9 @@ from pgrdv.errors import CatalogError
 from pgrdv.readers.headings import KINDS, ORBIT_ROLES, Heading, parse_heading
 from pgrdv.readers.layout import DELIMITERS, Layout, split_at_gaps, split_words
 from pgrdv.readers.options import Options
-from pgrdv.readers.reference import state_comments
 from pgrdv.readers.ruler import Ruled, ruled_headings, spans_of
 from pgrdv.readers.source import Document
+from pgrdv.readers.statements import state_comments
 from pgrdv.readers.table import Table, check_names, renamed
 from pgrdv.readers.timescales import scale_named
 from pgrdv.readers.units import UNITS, unit_named

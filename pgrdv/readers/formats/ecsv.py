@@ -11,9 +11,9 @@ from pgrdv.errors import CatalogError
 from pgrdv.readers.headings import KINDS, Heading, parse_heading
 from pgrdv.readers.layout import Layout
 from pgrdv.readers.options import Options
-from pgrdv.readers.reference import state_comments
 from pgrdv.readers.source import Document
 from pgrdv.readers.stated_units import state_time, state_unit, times_as_mjds
+from pgrdv.readers.statements import state_comments
 from pgrdv.readers.table import Table, check_names, renamed
 
 #: The formats of a Time that we read ourselves, and their units.

@@ -10,8 +10,8 @@ from pgrdv.catalog.cells import TEXT, Cells, texts
 from pgrdv.errors import CatalogError
 from pgrdv.readers.headings import parse_heading
 from pgrdv.readers.options import Options
-from pgrdv.readers.reference import state_pairs
 from pgrdv.readers.stated_units import state_time, state_unit
+from pgrdv.readers.statements import state_pairs
 from pgrdv.readers.table import Table, check_names, renamed
 from pgrdv.text import plain
 from pgrdv.units import dtype_kind, is_a

@@ -107,7 +107,7 @@ def _records(block: _Block, table: Table, options: Options) -> Iterator[dict[str
     for line, row in rows:
         wanted = next((keys for keys in (_ELEMENTS, _VECTORS) if row.keys() >= keys.keys()), None)
         if wanted and "JD" in row:
-            scale = scale_named(legend[:20]) or scale_named(row.get("date", "")) or "TDB"
+            scale = scale_named(legend.strip()[:6]) or scale_named(row.get("date", "")) or "TDB"
             yield shared | {key: row[key] for key in ("JD", *wanted)} | {"line": str(line), "scale": scale}
         elif "X" in row and "VX" not in row and "VX" not in legend:
             raise CatalogError(
@@ -141,7 +141,7 @@ def _text_rows(block: _Block, legend: str) -> Iterator[tuple[int, dict[str, str]
 
 def _check_kind(settings: dict[str, str], block: _Block, label: str) -> None:
     kind, site = settings.get("output type", "GEOMETRIC"), settings.get("center-site name", "BODY CENTER")
-    if "Date__" in block.header or "table format" in settings:
+    if "Date__" in block.header or ("table format" in settings and "output units" not in settings):
         raise CatalogError(
             f"{label} is an observer table of Horizons, which holds places on the sky and no orbits. "
             "Ask for osculating elements or vectors (EPHEM_TYPE=ELEMENTS)."

@@ -9,8 +9,8 @@ from pgrdv.readers import formats
 from pgrdv.readers.formats import frames, neows
 from pgrdv.readers.headings import parse_heading
 from pgrdv.readers.options import Options
-from pgrdv.readers.reference import state_pairs
 from pgrdv.readers.source import Document
+from pgrdv.readers.statements import state_pairs
 from pgrdv.readers.table import Table
 
 _START = re.compile(rb'\s*(?:(?:```|//).*\n)?\s*(?:\{\s*["}/]|\[\s*[\[{\]])')
