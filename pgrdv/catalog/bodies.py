@@ -16,7 +16,7 @@ from numpy.typing import ArrayLike, NDArray
 import pgrdv
 from pgrdv.catalog.cells import numbers
 from pgrdv.catalog.centres import centre_of, checked_mu, mistaken_unit, same_centre
-from pgrdv.catalog.columns import checked_column, checked_elements, joined, listed
+from pgrdv.catalog.columns import checked_column, checked_elements, joined, listed, stacked
 from pgrdv.catalog.elements import EARTH, ELEMENTS, mean_motion, rotated
 from pgrdv.catalog.export import CENTRAL_MU, HEADER, csv_pieces, html_table
 from pgrdv.catalog.filters import matches
@@ -132,10 +132,7 @@ class Catalog:
         mu: float = MU_SUN,
     ) -> "Catalog":
         """From one array, or one number, for each element. Without `ids` the bodies are numbered from 1."""
-        try:
-            elements = np.column_stack(np.broadcast_arrays(epoch, a, e, i, node, argp, M))
-        except ValueError:
-            raise CatalogError("The arrays of elements differ in length. Give one value a body.") from None
+        elements = stacked(epoch, a, e, i, node, argp, M)
         ids = range(1, len(elements) + 1) if ids is None else ids
         return cls(ids, elements, names=names, columns=columns, mu=mu)
 

@@ -7,12 +7,37 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from pgrdv.catalog.elements import ELEMENTS, faults
-from pgrdv.errors import CatalogError
+from pgrdv.epochs import to_mjds
+from pgrdv.errors import CatalogError, InputError
+from pgrdv.units import dtype_kind, in_unit, is_a
+
+#: Those of the elements after the epoch, as astropy spells them.
+_UNITS = ("AU", "", "deg", "deg", "deg", "deg")
+
+
+def stacked(*elements: Any) -> NDArray[np.float64]:
+    """Rows of ELEMENTS from an array or a number for each. Units, and the scale of a Time, are obeyed."""
+    epoch, *others = elements
+    if is_a(epoch, "astropy.time", "Time"):
+        epoch = epoch.tt
+    try:
+        # Plain numbers go as they are, so that one that is missing is refused by its body's name.
+        plain = dtype_kind(epoch) in ("f", "i") and not hasattr(epoch, "unit")
+        columns = [epoch if plain else to_mjds(epoch)]
+        columns += map(in_unit, others, _UNITS, ELEMENTS[1:])
+    except InputError as error:
+        raise CatalogError(str(error)) from None
+    try:
+        return np.column_stack(np.broadcast_arrays(*columns))
+    except ValueError:
+        raise CatalogError("The arrays of elements differ in length. Give one value a body.") from None
 
 
 def checked_elements(elements: ArrayLike, ids: NDArray[np.str_]) -> NDArray[np.float64]:
     """A row of ELEMENTS for each ID, every one a bound orbit."""
     need = f"{len(ids)} IDs need as many rows of 7 numbers ({', '.join(ELEMENTS)})"
+    if str(getattr(elements, "unit", "") or ""):
+        raise CatalogError(f"{need}, which cannot share one unit. Give each its own in Catalog.from_arrays.")
     try:
         table = np.array(elements, dtype=float, order="C", ndmin=2)
     except (TypeError, ValueError) as error:

@@ -129,6 +129,13 @@ def test_several_epochs_are_one_body_and_epoch_chooses_among_them(read, alba):
         assert read(text, epoch=61000).epoch.tolist() == [60360]
 
 
+def test_a_csv_table_that_has_lost_its_marks_keeps_its_name_and_frame(read, trio, states):
+    rows = {60340: quantities(states(equatorial=True)[0], "elements", "AU-D")}
+    text = reply(rows, "csv", frame="Reference frame : ICRF").replace("$$SOE", "").split("$$EOE")[0]
+    assert list(catalog := read(text)) == ["7"]
+    assert catalog.elements[0] == pytest.approx(trio.elements[0], abs=1e-7)
+
+
 def test_universal_time_is_69_seconds_behind(read, alba):
     assert (read(reply(alba, scale="UT")).epoch[0] - 60340) * 86400 == pytest.approx(69.184, abs=1e-3)
     assert read(reply(alba, scale="TT")).epoch[0] == 60340

@@ -150,6 +150,10 @@ def test_astropy_units_and_times_are_obeyed_in_every_container(read, trio, qtabl
     records = [dict(row) for row in qtable]
     for source in (qtable, Table(qtable), QTable(qtable, masked=True), dict(qtable), records):
         assert_same(pgrdv.read_catalog(source), trio)
+    arrays = dict(zip(("ids", "epoch", "a", "e", "i", "node", "argp", "M"), qtable.itercols(), strict=True))
+    assert_same(pgrdv.Catalog.from_arrays(**arrays), trio)
+    with pytest.raises(CatalogError, match="a is"):
+        pgrdv.Catalog.from_arrays(**arrays | {"a": arrays["i"]})
 
 
 @pytest.mark.parametrize("form", ["mjd", "jd", "isot", "jyear", "yday", "unix"])

@@ -20,6 +20,8 @@ from pgrdv.readers.units import UNITS, unit_named
 
 _NUMBER = re.compile(r"(?<![\w.:/-])[-+]?(?:\d++\.?\d*|\.\d+)(?:[eEdD][-+]?\d+)?(?![\w.:/-])")
 _HEADER_WORD = re.compile(r"""[(\[][^)\]]{0,100}[)\]]|"[^"]*"|[^\s(\[]+""")
+#: In a table from Horizons that has lost its marks $$SOE and $$EOE.
+_HORIZONS_TARGET = re.compile(r"Target body name: ([^{,]*)")
 _ROLES_IN_A_HEADER = 3
 _SAMPLE = 30
 _LONGEST_HEADING = 6
@@ -60,6 +62,10 @@ def read(document: Document, options: Options) -> Table:
     if {heading.text for heading in table.headings} >= _JPL_ELEMENTS:
         table.headings = [h.with_unit("mjd").with_unit("au").with_unit("deg") for h in table.headings]
         table.read_as["format"] = "JPL's ELEMENTS"
+    targets = [name.strip() for line in head for name in _HORIZONS_TARGET.findall(line)]
+    if len(targets) == 1 and not table.having("full_name"):
+        table.headings.append(Heading("Target body name", "full_name", "full_name"))
+        table.columns.append(np.full(len(table.lines), targets[0], TEXT))
     if above := [at + 1 for at in range(header) if _is_data(head[at]) and layout.fit(layout.split(head[at]))]:
         table.skipped["the row lies above the header"] = above
     if {heading.word.lower() for heading in table.headings} - {""} == _GTOC5:

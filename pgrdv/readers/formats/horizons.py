@@ -44,6 +44,7 @@ def read(document: Document, options: Options) -> Table | None:
     """A row for each epoch of each body, between the marks $$SOE and $$EOE."""
     label, blocks = document.label, list(_blocks(document))
     if not blocks:
+        # Without its marks, a CSV table is still a table with a header.
         if sum(line.count(",") > 5 for line in document.head) > 1:
             return None
         raise CatalogError(
