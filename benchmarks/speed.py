@@ -1,15 +1,20 @@
 """Legs, fixed sequences and the search, each beside a peer in the same run.
 
-    python benchmarks/speed.py [gtoc7.txt]
+    python benchmarks/speed.py [gtoc7.txt] [--legs] [--without-avx512]
 
 Without a catalogue it uses 16,000 bodies of the synthetic demo belt.
 """
 
+import argparse
 import math
+import os
+import subprocess
 import sys
+import tempfile
 import time
 import timeit
 
+import llvmlite.binding
 import nlopt
 import numpy as np
 import pygmo as pg
@@ -19,13 +24,15 @@ from pgrdv.constants import DAY
 from pgrdv.epochs import MJD_OF_MJD2000
 from pgrdv.kernels.legs import LAMBERT, STATES
 from pgrdv.kernels.thrust import estimate_legs
-from pgrdv.timing.legs import legs
+from pgrdv.timing.legs import legs, states
 from pgrdv.timing.objective import Objective
 from pgrdv.timing.programme import Programme
 
 CHAIN = pgrdv.datasets.gtoc12_chain()
 PAPER = pgrdv.Mission((64874, 66728), (90, 300))
 BELT = pgrdv.Mission((62000, 64200), (80, 400))
+#: Legs in each loop on pykep.
+SAMPLE = 997
 lambert_problem = pgrdv.kep.core().lambert_problem
 
 
@@ -40,24 +47,79 @@ def pykep_leg(origin, target, departure, tof):
     return math.dist(arc.v0[0], v1) + math.dist(arc.v1[0], v2)
 
 
+def pykep_cheapest(origin, target, departure, tof):
+    """The cheapest arc of up to 20 revolutions, either way round."""
+    (r1, v1), (r2, v2) = origin.eph(departure - MJD_OF_MJD2000), target.eph(departure + tof - MJD_OF_MJD2000)
+    arcs = [lambert_problem(r1, r2, tof * DAY, CHAIN.mu, clockwise, 20) for clockwise in (False, True)]
+    return min(
+        math.dist(a, v1) + math.dist(b, v2) for arc in arcs for a, b in zip(arc.v0, arc.v1, strict=True)
+    )
+
+
+def compare(title, origin, targets, departure, tof, calls=10, peer=pykep_leg, **options):
+    """Time `calls` calls of delta_v, and a loop on pykep over an even sample of the same legs."""
+    options = {"model": "lambert"} | options
+    costs = pgrdv.delta_v(origin, targets, departure, tof, **options).ravel()
+    grid = [axis.ravel() for axis in np.broadcast_arrays(np.arange(len(targets)), departure, tof)]
+    sample = np.linspace(0, len(costs) - 1, SAMPLE).astype(int)
+    rows, departures, tofs = (axis[sample].tolist() for axis in grid)
+    first, planets = pgrdv.kep.to_planets(origin)[0], pgrdv.kep.to_planets(targets.take(np.unique(rows)))
+    planet_of = dict(zip(np.unique(rows).tolist(), planets, strict=True))
+    sampled = [(planet_of[row], t, days) for row, t, days in zip(rows, departures, tofs, strict=True)]
+
+    def ours():
+        for _ in range(calls):
+            pgrdv.delta_v(origin, targets, departure, tof, **options)
+
+    def theirs():
+        return [peer(first, planet, t, days) for planet, t, days in sampled]
+
+    if options["model"] == "lambert":
+        np.testing.assert_allclose(costs[sample], theirs(), rtol=1e-8 if peer is pykep_leg else 1e-7)
+    a, b = 1e9 * least_times(ours, theirs, repeat=25) / [calls * len(costs), SAMPLE]
+    ratio = f"{b / a:.0f} times as fast" if b > 2 * a else f"{a / b:.2f} of its time"
+    print(f"{title}: {a:,.1f} ns a leg, pykep {b:,.0f} ns: {ratio}", flush=True)
+
+
 def single_legs(catalog):
-    origin, departure, tof = catalog.take(0), 62000.0, 200.0
-    places = np.array([planet.eph(departure - MJD_OF_MJD2000)[0] for planet in pgrdv.kep.to_planets(catalog)])
+    origin, others, departure, tof = catalog.take(0), catalog[1:], 62000.0, 200.0
+    places = states(catalog.orbits, np.arange(len(catalog)), departure)[:3].T
     places /= np.linalg.norm(places, axis=1, keepdims=True)
-    near = catalog.take(places @ places[0] > math.cos(math.radians(30)))
-    for model, targets in (("linear", catalog), ("lambert", near)):
-        first, *planets = pgrdv.kep.to_planets(targets[:1400])
+    near = others.take(places[1:] @ places[0] > math.cos(math.radians(30)))
+    departures, tofs = np.linspace(62000, 64000, 1000)[:, None], np.linspace(60, 400, 200)
+    compare(f"exact, one origin to {len(others):,}", origin, others, departure, tof)
+    compare(f"exact, to the {len(near):,} within 30 degrees", origin, near, departure, tof, 100)
+    compare("exact porkchop of near bodies, 1000 by 200", origin, near.take(0), departures, tofs, 1)
+    compare("exact porkchop of any two, 1000 by 200", origin, others.take(0), departures, tofs, 1)
+    compare(f"linear, one origin to {len(others):,}", origin, others, departure, tof, 30, model="linear")
+    compare("a call for one exact leg", origin, near.take(0), departure, tof, 1000)
+    # Flights of up to 24 periods of the main belt, so that every number of revolutions is met.
+    long = np.random.default_rng(0).uniform(200, 40_000, len(others))
+    anyhow = {"revolutions": 20, "either_way": True, "through_centre": True}
+    compare(
+        "cheapest of 20 revolutions, either way", origin, others, departure, long, 1, pykep_cheapest, **anyhow
+    )
 
-        def theirs(first=first, planets=planets):
-            return [pykep_leg(first, planet, departure, tof) for planet in planets]
 
-        def ours(model=model, targets=targets):
-            return [pgrdv.delta_v(origin, targets, departure, tof, model) for _ in range(10)]
-
-        if model == "lambert":
-            np.testing.assert_allclose(ours()[0][1:1400], theirs(), rtol=1e-7)
-        a, b = 1e9 * least_times(ours, theirs, repeat=40) / [10 * len(targets), len(planets)]
-        print(f"delta_v, {model}, to {len(targets):,}: {a:.1f} ns a leg, pykep {b:.0f} ns: {b / a:.0f} times")
+def without_avx512(catalog):
+    """The legs again, in a process that compiles them for this processor less its 512-bit vectors."""
+    features = llvmlite.binding.get_host_cpu_features()
+    if not features.get("avx512f"):
+        print("This processor has no AVX-512.")
+        return
+    kept = [
+        ("+" if on and not name.startswith(("avx512", "avx10", "evex")) else "-") + name
+        for name, on in features.items()
+    ]
+    print("Without AVX-512:", flush=True)
+    with tempfile.TemporaryDirectory() as cache:
+        settings = {
+            "NUMBA_CPU_NAME": "x86-64-v3",
+            "NUMBA_CPU_FEATURES": ",".join(kept),
+            "PGRDV_CACHE_DIR": cache,
+        }
+        command = [sys.executable, __file__, "--legs", *([catalog] if catalog else [])]
+        subprocess.run(command, env=os.environ | settings, check=True)
 
 
 def thrust_estimate(catalog):
@@ -174,12 +236,20 @@ def threads(catalog):
 
 
 def main():
-    catalog = pgrdv.read_catalog(sys.argv[1]) if sys.argv[1:] else pgrdv.datasets.demo_belt(16_000)
-    print(f"On {sys.argv[1] if sys.argv[1:] else 'the synthetic demo belt'}:")
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("catalog", nargs="?")
+    parser.add_argument("--legs", action="store_true", help="only the single legs")
+    parser.add_argument("--without-avx512", action="store_true", help="repeat the single legs without it")
+    asked = parser.parse_args()
+    catalog = pgrdv.read_catalog(asked.catalog) if asked.catalog else pgrdv.datasets.demo_belt(16_000)
+    print(f"On {asked.catalog or 'the synthetic demo belt'}:")
     single_legs(catalog)
-    thrust_estimate(catalog)
-    sequences()
-    threads(catalog)
+    if not asked.legs:
+        thrust_estimate(catalog)
+        sequences()
+        threads(catalog)
+    if asked.without_avx512:
+        without_avx512(asked.catalog)
 
 
 if __name__ == "__main__":

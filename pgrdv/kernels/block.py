@@ -71,6 +71,22 @@ def local_block(_: Any) -> Any:
     return kind(), allocate
 
 
+@numba.extending.intrinsic
+def copy_row(_: Any, sink: Any, to: Any, source: Any, at: Any) -> Any:
+    """Copy WIDTH numbers from `source[at:]` to `sink[to:]` as vectors, which a loop would not become."""
+
+    def copy(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        sink_at, source_at = (
+            builder.gep(
+                context.make_array(signature.args[j])(context, builder, values[j]).data, [values[j + 1]]
+            )
+            for j in (0, 2)
+        )
+        cgutils.raw_memcpy(builder, sink_at, source_at, cgutils.intp_t(WIDTH), 8)
+
+    return numba.void(sink, numba.intp, source, numba.intp), copy
+
+
 @inline
 def index(i: int) -> Any:
     """`i` unsigned, which spares the test for a negative index."""

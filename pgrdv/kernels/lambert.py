@@ -3,9 +3,16 @@
 With positions R1 and R2, lengths r1 and r2, transfer angle theta and flight time T:
 
     k = 2 sqrt(r1 r2) cos(theta/2)          negative the long way round
-    x = sin^2(dE/4)                         negative on a hyperbola
-    w = r1 + r2 - k (1 - 2x)
-    T = sqrt(w / 2mu) (k + X(x) w/2)        X = 4/3 F(3, 1; 5/2; x)
+    z = sin^2(dE/4)                         negative on a hyperbola
+    w = r1 + r2 - k (1 - 2z)
+    T = sqrt(w / 2mu) (k + X(z) w/2)        X = 4/3 F(3, 1; 5/2; z)
+
+That serves short arcs. Others are solved for the x of Lancaster and Blanchard (1969). With the chord c and
+the semiperimeter s = (r1 + r2 + c)/2:
+
+    lam = k / 2s        gap = 1 - lam^2 = c/s               T = flight time sqrt(2mu / s^3)
+    x^2 = 1 - s/2a      y^2 = gap + lam^2 x^2               eta = y - lam x
+    w = s eta^2         z = (1 - lam - x eta)/2             T = eta^3 X/2 + 2 lam eta
 
 Both solvers use only square roots and divisions, so both vectorise.
 """
@@ -35,7 +42,7 @@ from pgrdv.kernels.block import (
     put_slopes,
 )
 from pgrdv.kernels.jit import F1, F2, inline, routine, select
-from pgrdv.kernels.orbits import PAST_POLAR
+from pgrdv.kernels.orbits import PAST_POLAR, angle_of
 
 #: Newton's last step is below this, so the error is about its square.
 EXACT, ROUGH = 1e-7, 5e-3
@@ -43,8 +50,17 @@ EXACT, ROUGH = 1e-7, 5e-3
 #: Twice the central body's mu, in AU^3/day^2. An input row.
 TWO_MU = SCRATCH + 9 * WIDTH
 
-# (r1, r2, k); then (w, X, dX/dx); then the unknown with two numbers that its solver keeps.
+# (r1, r2, k); then (w, X, dX/dz); then the unknown with two numbers that its solver keeps.
 SHAPE, SOLUTION, UNKNOWN = SCRATCH, SCRATCH + 3 * WIDTH, SCRATCH + 6 * WIDTH
+
+# (lam, gap, T), s and three cosines borrow rows that the derivatives fill only later.
+FAMILY, SEMIPERIMETER, _HALVES = BY_TOF, BY_TOF + 3 * WIDTH, BY_DEPARTURE + 3 * WIDTH
+
+#: The range of z in which the continued fraction serves.
+_SHORT = (-1.0, 0.5)
+
+#: The derivatives of the time are 0/0 at x = 1, so steps start at least this far from it.
+_OFF_THE_PARABOLA = 5e-4
 
 #: An arc's plane holds the poles if the equator sees less than this of the angle between its ends.
 _OVER_THE_POLES = 1e-13
@@ -68,95 +84,196 @@ def two_mu(orbits: F2) -> float:
 
 
 @inline
-def _near_x(x: float) -> tuple[float, float]:
-    """X and its derivative, good to 1e-12 for -1 < x < 1/2."""
+def _near_x(z: float) -> tuple[float, float]:
+    """X and its derivative, good to 1e-12 for -1 < z < 1/2."""
     p = dp = q = dq = 0.0
     for j in range(9):
-        dp, dq = dp * x + p, dq * x + q
-        p, q = p * x + _TOP[j], q * x + _BOTTOM[j]
+        dp, dq = dp * z + p, dq * z + q
+        p, q = p * z + _TOP[j], q * z + _BOTTOM[j]
     inverse = 1 / q
     return p * inverse, (dp - p * inverse * dq) * inverse
 
 
 @inline
 def _double(c: float, X: float, dX: float) -> tuple[float, float]:
-    """X and its derivative at x = 1 - c^2, from those at half the anomaly, where x = (1 - c)/2."""
+    """X and its derivative at z = 1 - c^2, from those at half the anomaly, where z = (1 - c)/2."""
     s = 1 / c
     whole = (0.25 * X + c) * s * s * s
     return whole, 0.5 * s * s * (3 * whole - (1 - 0.125 * dX) * s * s)
 
 
 @inline
-def _any_x(u: float) -> tuple[float, float]:
-    """X and its derivative at x = 1 - u, for every conic: halve the anomaly three times."""
+def _halves(u: float) -> Vector:
+    """The cosines of dE/4, dE/8 and dE/16, from the square of the first."""
     c1 = np.sqrt(u)
     c2 = np.sqrt(0.5 + 0.5 * c1)
-    c3 = np.sqrt(0.5 + 0.5 * c2)
+    return c1, c2, np.sqrt(0.5 + 0.5 * c2)
+
+
+@inline
+def _any_x(u: float) -> tuple[float, float]:
+    """X and its derivative at z = 1 - u, for every conic: halve the anomaly three times."""
+    c1, c2, c3 = _halves(u)
     X, dX = _near_x(0.5 - 0.5 * c3)
     X, dX = _double(c3, X, dX)
     X, dX = _double(c2, X, dX)
     return _double(c1, X, dX)
 
 
+@inline
+def _x_of_halves(halves: Vector) -> float:
+    """X alone. It is `_any_x` on a common denominator, so that it divides only once."""
+    c1, c2, c3 = halves
+    z, p, q = 0.5 - 0.5 * c3, _TOP[0], _BOTTOM[0]
+    for j in range(1, 9):
+        p, q = p * z + _TOP[j], q * z + _BOTTOM[j]
+    p, q = 0.25 * p + c3 * q, q * (c3 * c3 * c3)
+    p, q = 0.25 * p + c2 * q, q * (c2 * c2 * c2)
+    return (0.25 * p + c1 * q) / (q * (c1 * c1 * c1))
+
+
 @routine
 def _short_arcs(block: F1, count: int, tolerance: float) -> bool:
-    """Hansen's ratio y of sector to triangle, then Newton on y = 1 + X m/y^2. False if any arc is long."""
+    """Hansen's ratio y of sector to triangle, then Newton on t + X m t^3 = 1 for t = 1/y.
+
+    False if any arc is long.
+    """
+    long = 0
+    for i in range(lanes(count)):
+        long += (block[SHAPE + 2 * WIDTH + i] <= 0) & (i < count)
+    if long:
+        return False
     for i in range(lanes(count)):
         r1, r2, k = get(block, SHAPE + i)
         s, T = 1 / k, block[TOF + i]
         m, l = 0.5 * block[TWO_MU + i] * T * T * s * s * s, 0.5 * (r1 + r2) * s - 0.5
-        put(block, UNKNOWN + i, (6 / 11 + 5 / 11 * np.sqrt(1 + 44 / 9 * m / (5 / 6 + l)), m, l))
-    for _ in range(4):
+        below = 5 / 6 + l
+        t = 11 * below / (6 * below + 5 * np.sqrt(below * (below + 44 / 9 * m)))
+        put(block, UNKNOWN + i, (t, m, l))
+        long += (not (_SHORT[0] < m * t * t - l) & (m * t * t - l < _SHORT[1])) & (i < count)
+    for _ in range(0 if long else 4):
         unsettled = long = 0
         for i in range(lanes(count)):
-            y, m, l = get(block, UNKNOWN + i)
-            k, yy = block[SHAPE + 2 * WIDTH + i], y * y
-            x = m / yy - l
-            X, dX = _near_x(x)
-            step = y * (yy * (y - 1) - X * m) / (yy * y + 2 * m * (X + dX * (x + l)))
-            y -= step
-            block[UNKNOWN + i] = y
-            put(block, SOLUTION + i, (2 * k * m / (y * y), X, dX))
-            unsettled += (abs(step) > tolerance * y) & (i < count)
-            long += (not ((k > 0) & (x > -1) & (x < 0.5))) & (i < count)
+            t, m, l = get(block, UNKNOWN + i)
+            k, reach = block[SHAPE + 2 * WIDTH + i], m * t * t
+            z = reach - l
+            X, dX = _near_x(z)
+            step = (t - 1 + t * X * reach) / (1 + reach * (3 * X + 2 * dX * reach))
+            t -= step
+            block[UNKNOWN + i] = t
+            put(block, SOLUTION + i, (2 * k * m * t * t, X, dX))
+            unsettled += (abs(step) > tolerance * t) & (i < count)
+            long += (not ((z > _SHORT[0]) & (z < _SHORT[1]))) & (i < count)
         if long or not unsettled:
             return not long
     return False
 
 
 @inline
-def _conic(q: float, r: float, k: float) -> Vector:
-    """u = 1 - x, w and q dx/dq. As q runs over all positive numbers, T does too, nearly as a power of it."""
-    u = 1 / (q + 2 * max(k, 0.0) / (r + k))
-    return u, (r + k) * q * u if k > 0 else r + k - 2 * k * u, q * u * u
+def family_of(block: F1, i: int, shape: Vector) -> tuple[Vector, float]:
+    """(lam, gap, T) and s."""
+    r1, r2, k = shape
+    chord = mix(1.0, get(block, TARGET + POSITION + i), -1.0, get(block, ORIGIN + POSITION + i))
+    c = np.sqrt(dot(chord, chord))
+    s = 0.5 * (r1 + r2 + c)
+    inverse = 1 / s
+    T = block[TOF + i] * np.sqrt(block[TWO_MU + i] * inverse) * inverse
+    return (0.5 * k * inverse, c * inverse, T), s
+
+
+@inline
+def y_of(x: float, family: Vector) -> float:
+    lam, gap, _ = family
+    return np.sqrt(gap + lam * lam * x * x)
+
+
+@inline
+def _guess(family: Vector) -> float:
+    """x from the times of the least ellipse (x = 0) and of the parabola (x = 1), after Izzo (2015)."""
+    lam, gap, T = family
+    root, cube = np.sqrt(gap), lam * lam * lam
+    ellipse, parabola = angle_of(root, lam) + lam * root, 2 / 3 * (1 - cube)
+    fast = parabola > T
+    top = select(fast, 2.5 * parabola * (parabola - T), select(ellipse > T, parabola * (ellipse - T), 4 / 3))
+    bottom = select(
+        ellipse > T, T * select(fast, 1 - cube * lam * lam, ellipse - parabola), T - ellipse + 4 / 3
+    )
+    ratio = top / bottom
+    return select(fast, 1 + ratio, select(ellipse > T, ratio, two_thirds_power(ratio) - 1))
+
+
+@inline
+def two_thirds_power(fraction: float) -> float:
+    """Roughly, for a first guess."""
+    root = np.sqrt(fraction)
+    return root * (1 / 3 + 2 / 3 * np.sqrt(root))
+
+
+@inline
+def _conic(x: float, family: Vector) -> Vector:
+    """y, then eta = y - lam x and u = cos^2(dE/4), each in a form that keeps its digits."""
+    lam, gap, _ = family
+    y = y_of(x, family)
+    eta = select(lam * x > 0, gap / (y + lam * x), y - lam * x)
+    cosine = lam + x * eta
+    return y, eta, select(cosine < 0, 0.5 * (1 - x) * (1 + x) * eta * eta / (1 - cosine), 0.5 + 0.5 * cosine)
+
+
+@inline
+def _householder(x: float, y: float, time: float, family: Vector) -> float:
+    """A step of fourth order towards the x that takes T, from one that takes `time`."""
+    lam, gap, T = family
+    square = (1 - x) * (1 + x)
+    inverse = 1 / (square * y)
+    per_square, per_y = inverse * y, inverse * square
+    bend = 2 * lam * lam * lam * per_y
+    twist = bend * gap * per_y * per_y
+    first = ((3 * time + bend) * x - 2) * per_square
+    second = (3 * time + 5 * x * first + twist) * per_square
+    third = (7 * x * second + 8 * first - 3 * twist * lam * lam * x * per_y * per_y) * per_square
+    miss = time - T
+    top = miss * (0.5 * miss * second - first * first)
+    return top / (first * (first * first - miss * second) + third * miss * miss * (1 / 6))
 
 
 @routine
 def _any_arcs(block: F1, count: int, tolerance: float) -> None:
-    """Newton on log T against log q, within a bracket. Rational forms stand in for log and exp."""
+    """Householder's method on x, within a bracket. It leaves NaN and u in place of X and its derivative."""
+    close = max(np.sqrt(tolerance), 3 * _OFF_THE_PARABOLA)
     for i in range(lanes(count)):
-        put(block, UNKNOWN + i, (1.0, 0.0, np.inf))
+        family, block[SEMIPERIMETER + i] = family_of(block, i, get(block, SHAPE + i))
+        put(block, FAMILY + i, family)
+    for i in range(lanes(count)):
+        put(block, UNKNOWN + i, (_guess(get(block, FAMILY + i)), -1.0, np.inf))
+    # Short loops overlap their iterations better than one long one.
     for _ in range(60):
+        for i in range(lanes(count)):
+            x = block[UNKNOWN + i]
+            x = select(abs(x - 1) < _OFF_THE_PARABOLA, 1 + np.copysign(_OFF_THE_PARABOLA, x - 1), x)
+            block[UNKNOWN + i] = x
+            put(block, SOLUTION + i, _conic(x, get(block, FAMILY + i)))
+        for i in range(lanes(count)):
+            put(block, _HALVES + i, _halves(block[SOLUTION + 2 * WIDTH + i]))
+        for i in range(lanes(count)):
+            eta, X = block[SOLUTION + WIDTH + i], _x_of_halves(get(block, _HALVES + i))
+            block[SOLUTION + WIDTH + i] = eta * (0.5 * X * eta * eta + 2 * block[FAMILY + i])
         unsettled = 0
         for i in range(lanes(count)):
-            r1, r2, k = get(block, SHAPE + i)
-            q, low, high = get(block, UNKNOWN + i)
-            u, w, dx = _conic(q, r1 + r2, k)
-            X, dX = _any_x(u)
-            sweep = k + 0.5 * X * w
-            power = dx * (k * sweep + w * (k * X + 0.5 * dX * w)) / (w * sweep)
-            root = np.sqrt(block[TOF + i] / (np.sqrt(w / block[TWO_MU + i]) * sweep))
-            low, high = (q, high) if root > 1 else (low, q)
-            half = min(max(2 * (root - 1) / ((root + 1) * power), -2.0), 2.0)
-            factor = half + np.sqrt(1 + half * half)
-            q *= factor * factor
-            settled = abs(half) < 0.5 * tolerance
-            q = q if settled | ((q > low) & (q < high)) else 0.5 * (low + min(high, 8 * low + 1))
-            put(block, UNKNOWN + i, (q, low, high))
-            put(block, SOLUTION + i, (_conic(q, r1 + r2, k)[1] if settled else np.nan, X, dX))
-            unsettled += (not settled) & (i < count)
+            (x, low, high), family = get(block, UNKNOWN + i), get(block, FAMILY + i)
+            y, time = block[SOLUTION + i], block[SOLUTION + WIDTH + i]
+            step, slow = _householder(x, y, time, family), time > family[2]
+            low, high = select(slow, max(x, low), low), select(slow, high, min(x, high))
+            settled = (abs(step) < close * min(y, 1 + x)) & (abs(time - family[2]) < 0.5 * time)
+            inside = (x + step > low) & (x + step < high)
+            x = select(settled | inside, x + step, 0.5 * (low + min(high, 4 * low + 5)))
+            put(block, UNKNOWN + i, (x, low, high))
+            block[SOLUTION + i] = select(settled, x, np.nan)
+            unsettled += (not settled) & (time > 0) & (i < count)
         if unsettled == 0:
             break
+    for i in range(lanes(count)):
+        _y, eta, u = _conic(block[SOLUTION + i], get(block, FAMILY + i))
+        put(block, SOLUTION + i, (block[SEMIPERIMETER + i] * eta * eta, np.nan, u))
 
 
 @inline
@@ -165,8 +282,10 @@ def velocities(block: F1, i: int) -> tuple[Vector, Vector, float]:
     R1, R2 = get(block, ORIGIN + POSITION + i), get(block, TARGET + POSITION + i)
     r1, r2, k = get(block, SHAPE + i)
     w = block[SOLUTION + i]
-    s = np.sqrt(block[TWO_MU + i] / w) / k
-    return mix(s, R2, s * (w / r1 - 1), R1), mix(s * (1 - w / r2), R2, -s, R1), s
+    # One division serves for three, as divisions are most of the time.
+    inverse = 1 / (w * k * r1 * r2)
+    s, share = np.sqrt(block[TWO_MU + i] * w) * r1 * r2 * inverse, w * w * k * inverse
+    return mix(s, R2, s * (share * r2 - 1), R1), mix(s * (1 - share * r1), R2, -s, R1), s
 
 
 @inline
@@ -246,6 +365,13 @@ def _slopes(block: F1, i: int, shift: float, stretch: float) -> tuple[Vector, Ve
 @routine
 def lambert_slopes(block: F1, count: int) -> None:
     """Fill BY_DEPARTURE and BY_TOF, after `lambert`, by differentiating the time equation implicitly."""
+    missing = 0
+    for i in range(lanes(count)):
+        missing += np.isnan(block[SOLUTION + WIDTH + i]) & (i < count)
+    for i in range(lanes(count) if missing else 0):
+        w, X, dX = get(block, SOLUTION + i)
+        found = _any_x(dX)
+        put(block, SOLUTION + i, (w, select(np.isnan(X), found[0], X), select(np.isnan(X), found[1], dX)))
     for i in range(lanes(count)):
         shifted, stretched = _slopes(block, i, 1.0, 0.0), _slopes(block, i, 0.0, 1.0)
         put_slopes(block, BY_DEPARTURE, i, shifted[0], shifted[1])

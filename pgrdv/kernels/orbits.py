@@ -18,6 +18,9 @@ COLUMNS = 16
 #: A body is retrograde if it is this far past polar, in radians, so that rounding cannot tip a polar one.
 PAST_POLAR = 1e-6
 
+#: After a step of Halley's below this, in radians, one of Newton's leaves an error under 1e-13.
+_LAST_STEP = 0.01
+
 _SINE = tuple((-1) ** k / math.factorial(2 * k + 1) for k in range(11))
 _COSINE = tuple((-1) ** k / math.factorial(2 * k) for k in range(11))
 _SIN_EIGHTH, _COS_EIGHTH = math.sin(math.pi / 8), math.cos(math.pi / 8)
@@ -79,9 +82,12 @@ def states(body: F1, count: int) -> None:
     for i in range(lanes(count)):
         n, m0, e = get(body, ORBIT + i)
         m = wrap(m0 + n * body[EPOCH + i])
-        s, c = sincos(m)
+        # The first guess needs only four digits of the half angle's sine and cosine.
+        square = 0.25 * m * m
+        s = 0.5 * m * (1 + square * (_SINE[1] + square * (_SINE[2] + square * _SINE[3])))
+        c = 1 + square * (_COSINE[1] + square * (_COSINE[2] + square * (_COSINE[3] + square * _COSINE[4])))
         body[mean + i] = m
-        body[eccentric + i] = m + e * s / np.sqrt(1 - 2 * e * c + e * e + 1e-30)
+        body[eccentric + i] = m + 2 * e * s * c / np.sqrt((1 - e) * (1 - e) + 4 * e * s * s + 1e-30)
     for _ in range(60):
         unsettled = 0
         for i in range(lanes(count)):
@@ -89,10 +95,17 @@ def states(body: F1, count: int) -> None:
             s, c = sincos(body[eccentric + i])
             miss, slope = body[eccentric + i] - e * s - body[mean + i], 1 - e * c
             step = -miss * slope / max(slope * slope - 0.5 * miss * e * s, 0.5 * slope * slope)  # Halley
-            body[eccentric + i] += step
-            body[sine + i] = s + step * (c - 0.5 * step * s)
-            body[cosine + i] = c - step * (s + 0.5 * step * c)
-            unsettled += (abs(step) > 1e-5 * slope) & (i < count)
+            # The step is small, so a short series turns the sine and cosine, and Newton's step comes cheap.
+            square = step * step
+            ds = step - step * square * (1 / 6 - square * (1 / 120))
+            dc = square * (0.5 - square * (1 / 24 - square * (1 / 720)))
+            rise, fall = c * ds - s * dc, s * ds + c * dc
+            s, c, near = s + rise, c - fall, abs(step) < _LAST_STEP * slope
+            last = select(near, (e * rise - miss - step) / (1 - e * c), 0.0)
+            body[eccentric + i] += step + last
+            body[sine + i] = s + last * (c - 0.5 * last * s)
+            body[cosine + i] = c - last * (s + 0.5 * last * c)
+            unsettled += (not near) & (abs(step) < np.inf) & (i < count)
         if unsettled == 0:
             break
     for i in range(lanes(count)):

@@ -30,8 +30,8 @@ from pgrdv.kernels.block import (
     put,
 )
 from pgrdv.kernels.jit import F1, inline, routine, select
-from pgrdv.kernels.lambert import TWO_MU, usual_shape
-from pgrdv.kernels.turns import decline, family_of, turns, y_of
+from pgrdv.kernels.lambert import TWO_MU, family_of, usual_shape, y_of
+from pgrdv.kernels.turns import decline, turns
 
 # Rows of the notes, an array like a block. Speeds are in m/s.
 LIMIT = 0  # what a branch must beat

@@ -1,10 +1,8 @@
 """Lambert's problem with whole revolutions, in the variables of Lancaster and Blanchard (1969).
 
-With the chord c, the semiperimeter s = (r1 + r2 + c)/2, and k as in `lambert`:
+With the symbols of `lambert`, q^2 = 1 - x^2, and psi = dE/2 without the revolutions:
 
-    lam = k / 2s            gap = 1 - lam^2 = c/s           T = TOF sqrt(2mu / s^3)
-    x^2 = 1 - s/2a          q^2 = 1 - x^2                   y^2 = gap + lam^2 x^2
-    sin psi = q (y - lam x)                                 cos psi = x y + lam q^2
+    sin psi = q (y - lam x)             cos psi = x y + lam q^2
 
 Each x from -1 to 1 is an ellipse through both ends. The time that it has to spare is worth
 
@@ -20,48 +18,33 @@ import numpy as np
 
 from pgrdv.kernels.block import (
     BY_DEPARTURE,
-    ORIGIN,
-    POSITION,
-    TARGET,
-    TOF,
     WIDTH,
     Vector,
-    dot,
     get,
     lanes,
-    mix,
     put,
 )
 from pgrdv.kernels.jit import F1, inline, routine, select
-from pgrdv.kernels.lambert import SHAPE, SOLUTION, TWO_MU, UNKNOWN
+from pgrdv.kernels.lambert import (
+    FAMILY,
+    SEMIPERIMETER,
+    SHAPE,
+    SOLUTION,
+    UNKNOWN,
+    family_of,
+    two_thirds_power,
+    y_of,
+)
 from pgrdv.kernels.orbits import angle_of
 
 #: Input rows: the revolutions, and the side of the peak as -1 or 1. The derivatives overwrite them later.
 TURNS, SIDE = BY_DEPARTURE, BY_DEPARTURE + WIDTH
 
-# (lam, gap, T), s, and the x of the peak. UNKNOWN has x, then its bounds towards the peak and away from it.
-_FAMILY, _SEMIPERIMETER, _PEAK = BY_DEPARTURE + 2 * WIDTH, BY_DEPARTURE + 5 * WIDTH, BY_DEPARTURE + 6 * WIDTH
+# The x of the peak. UNKNOWN has x, then its bounds towards the peak and away from it.
+_PEAK = BY_DEPARTURE + 2 * WIDTH
 
 #: The rounding error of `turns` for each revolution.
 _NOISE = 4e-15
-
-
-@inline
-def family_of(block: F1, i: int, shape: Vector) -> tuple[Vector, float]:
-    """(lam, gap, T) and s."""
-    r1, r2, k = shape
-    chord = mix(1.0, get(block, TARGET + POSITION + i), -1.0, get(block, ORIGIN + POSITION + i))
-    c = np.sqrt(dot(chord, chord))
-    s = 0.5 * (r1 + r2 + c)
-    inverse = 1 / s
-    T = block[TOF + i] * np.sqrt(block[TWO_MU + i] * inverse) * inverse
-    return (0.5 * k * inverse, c * inverse, T), s
-
-
-@inline
-def y_of(x: float, family: Vector) -> float:
-    lam, gap, _ = family
-    return np.sqrt(gap + lam * lam * x * x)
 
 
 @inline
@@ -86,12 +69,12 @@ def decline(x: float, y: float, family: Vector) -> tuple[float, float]:
 def _find_peaks(block: F1, count: int) -> None:
     """Newton on D, from the side on which its curvature keeps every step short of the root."""
     for i in range(lanes(count)):
-        lam, _, T = get(block, _FAMILY + i)
+        lam, _, T = get(block, FAMILY + i)
         block[_PEAK + i] = select(lam < 0, 4 / (3 * T), 0.0)
     for _ in range(40):
         unsettled = 0
         for i in range(lanes(count)):
-            x, family = block[_PEAK + i], get(block, _FAMILY + i)
+            x, family = block[_PEAK + i], get(block, FAMILY + i)
             D, dD = decline(x, y_of(x, family), family)
             step = D / dD
             block[_PEAK + i] = x - step
@@ -103,11 +86,9 @@ def _find_peaks(block: F1, count: int) -> None:
 @inline
 def _guess(block: F1, i: int) -> None:
     """Start where a curve like q^3, from the peak to the end of this side, has the revolutions; or at NaN."""
-    peak, family, side, wanted = block[_PEAK + i], get(block, _FAMILY + i), block[SIDE + i], block[TURNS + i]
+    peak, family, side, wanted = block[_PEAK + i], get(block, FAMILY + i), block[SIDE + i], block[TURNS + i]
     most, foot = turns(peak, y_of(peak, family), family), min(side, 0.0)
-    root = np.sqrt((wanted - foot) / (most - foot))
-    two_thirds_power = root * (1 / 3 + 2 / 3 * np.sqrt(root))
-    x = peak + (side - peak) * np.sqrt(1 - two_thirds_power)
+    x = peak + (side - peak) * np.sqrt(1 - two_thirds_power((wanted - foot) / (most - foot)))
     put(block, UNKNOWN + i, (select((wanted > 0) & (wanted < most), x, np.nan), peak, side))
 
 
@@ -115,7 +96,7 @@ def _guess(block: F1, i: int) -> None:
 def _improve(block: F1, i: int, tolerance: float) -> bool:
     """One step of Halley's method, or of bisection if that leaves the bounds. True if it needs another."""
     x, inner, outer = get(block, UNKNOWN + i)
-    family, wanted = get(block, _FAMILY + i), block[TURNS + i]
+    family, wanted = get(block, FAMILY + i), block[TURNS + i]
     y, square = y_of(x, family), (1 - x) * (1 + x)
     miss = math.pi * (turns(x, y, family) - wanted)
     D, dD = decline(x, y, family)
@@ -136,8 +117,8 @@ def _improve(block: F1, i: int, tolerance: float) -> bool:
 def turning_arcs(block: F1, count: int, tolerance: float) -> None:
     """Fill SOLUTION from SHAPE, TURNS and SIDE where there are revolutions: NaN if time is too short."""
     for i in range(lanes(count)):
-        family, block[_SEMIPERIMETER + i] = family_of(block, i, get(block, SHAPE + i))
-        put(block, _FAMILY + i, family)
+        family, block[SEMIPERIMETER + i] = family_of(block, i, get(block, SHAPE + i))
+        put(block, FAMILY + i, family)
     _find_peaks(block, count)
     for i in range(lanes(count)):
         _guess(block, i)
@@ -148,14 +129,14 @@ def turning_arcs(block: F1, count: int, tolerance: float) -> None:
         if unsettled == 0:
             break
     for i in range(lanes(count)):
-        x, family = block[UNKNOWN + i], get(block, _FAMILY + i)
+        x, family = block[UNKNOWN + i], get(block, FAMILY + i)
         lam, gap, T = family
         y, square = y_of(x, family), (1 - x) * (1 + x)
         eta = select(lam * x > 0, gap / (y + lam * x), y - lam * x)
-        # Gauss's w, X and dX/dx. The time equation gives X, which thus takes in the revolutions.
+        # Gauss's w, X and dX/dz. The time equation gives X, which thus takes in the revolutions.
         inverse = 1 / eta
         X = 2 * (T * inverse - 2 * lam) * inverse * inverse
         dX = (8 - 6 * X * (x * y + lam * square)) * inverse * inverse / square
         turning, (w0, X0, dX0) = block[TURNS + i] > 0, get(block, SOLUTION + i)
-        w = block[_SEMIPERIMETER + i] * eta * eta
+        w = block[SEMIPERIMETER + i] * eta * eta
         put(block, SOLUTION + i, (select(turning, w, w0), select(turning, X, X0), select(turning, dX, dX0)))

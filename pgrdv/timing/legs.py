@@ -12,7 +12,7 @@ from pgrdv.kernels.revolutions import ArcInputs, ArcRules, many_arcs
 
 def model_code(model: str) -> int:
     """The kernels' number for a leg model."""
-    if model not in MODELS:
+    if not isinstance(model, str) or model not in MODELS:
         raise InputError(f"--model is {model!r}. Choose {' or '.join(MODELS)}.")
     return MODELS[model]
 

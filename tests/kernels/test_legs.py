@@ -5,7 +5,7 @@ from oracles import random_orbits, state, swarm
 import pgrdv
 from pgrdv.constants import AU, DAY, SPEED
 from pgrdv.kep import core
-from pgrdv.kernels.legs import IMPULSES, LAMBERT, LINEAR, SLOPES
+from pgrdv.kernels.legs import IMPULSES, LAMBERT, LINEAR, SLOPES, STATES
 from pgrdv.timing.legs import legs, states
 
 POPULATIONS = {
@@ -116,3 +116,52 @@ def test_a_catalogue_about_the_earth_equals_pykep():
     arcs = origins, targets, 62000 + tof[::-1], tof
     expected = [np.linalg.norm(impulses(catalog, *arc), axis=1).sum() for arc in zip(*arcs, strict=True)]
     assert legs(LAMBERT, catalog.orbits, *arcs)[0] == pytest.approx(expected, rel=1e-6)
+
+
+def test_arcs_on_either_side_of_the_parabola_equal_pykeps():
+    catalog, (origins, targets, departure, _) = random_orbits(40, 0), random_legs(40, 64)
+    fast, slow = np.full(64, 1.0), np.full(64, 3000.0)
+    for _ in range(50):
+        tof = (fast + slow) / 2
+        arcs = legs(LAMBERT, catalog.orbits, origins, targets, departure, tof, STATES)
+        speed = np.linalg.norm(arcs[1:4] + SPEED * arcs[22:25], axis=0)
+        escapes = speed**2 > 2 * catalog.mu / (AU * np.linalg.norm(arcs[19:22], axis=0))
+        fast, slow = np.where(escapes, tof, fast), np.where(escapes, slow, tof)
+    for stretch in (0, 1e-9, -1e-6, 1e-4, -3e-4, 1e-3):
+        arcs = origins, targets, departure, slow * (1 + stretch)
+        expected = [np.linalg.norm(impulses(catalog, *arc), axis=1).sum() for arc in zip(*arcs, strict=True)]
+        assert legs(LAMBERT, catalog.orbits, *arcs)[0] == pytest.approx(expected, rel=1e-9)
+
+
+def turned(catalog, degrees):
+    """The same orbits, as seen from a frame that is tilted about the x axis."""
+    plane = pgrdv.Catalog.from_arrays(ids=["plane"], epoch=62000, a=1, e=0, i=degrees, node=0, argp=0, M=0)
+    return pgrdv.Catalog.concat([catalog, plane]).aligned_to("plane")[:-1]
+
+
+@pytest.mark.parametrize("model", [LINEAR, LAMBERT])
+def test_legs_between_retrograde_bodies_cost_what_they_do_seen_from_below(model):
+    upright, arcs = swarm(50, 0), random_legs(50, 300, (30, 600))
+    overturned = turned(upright, 180)
+    assert (overturned.i > 170).all()
+    ours, expected = (legs(model, catalog.orbits, *arcs, SLOPES) for catalog in (overturned, upright))
+    assert ours[0] == pytest.approx(expected[0], rel=1e-7)
+    assert np.abs(ours[7:]) == pytest.approx(np.abs(expected[7:]), rel=1e-5, abs=1e-6)
+
+
+@pytest.mark.parametrize("inclination", [90, 90.001, 98, 180])
+@pytest.mark.parametrize("node", [0, 10, 135, 250])
+def test_bodies_in_one_plane_cost_the_same_however_it_is_tilted(inclination, node):
+    def costs(i):
+        mean = np.arange(0, 360, 20)
+        ring = pgrdv.Catalog.from_arrays(
+            epoch=62000, a=2 + mean / 900, e=0.05, i=i, node=node, argp=20, M=mean
+        )
+        return pgrdv.delta_v(ring[:-1], ring[1:], 62000, [[150], [800]], "lambert")
+
+    assert costs(inclination) == pytest.approx(costs(0), rel=1e-9)
+
+
+def test_two_retrograde_neighbours_are_a_cheap_hop(data):
+    pair = pgrdv.read_catalog(data / "cases" / "retrograde.csv")
+    assert pgrdv.solve(pair, ["A", "B"], pgrdv.Mission((60000, 60400))).dv == pytest.approx(215.51, abs=0.01)
