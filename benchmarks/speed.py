@@ -31,6 +31,7 @@ from pgrdv.timing.programme import Programme
 CHAIN = pgrdv.datasets.gtoc12_chain()
 PAPER = pgrdv.Mission((64874, 66728), (90, 300))
 BELT = pgrdv.Mission((62000, 64200), (80, 400))
+CHAIN_LEG = CHAIN[:1], CHAIN[1:2]
 #: Legs in each loop on pykep.
 SAMPLE = 997
 lambert_problem = pgrdv.kep.core().lambert_problem
@@ -89,7 +90,7 @@ def single_legs(catalog):
     departures, tofs = np.linspace(62000, 64000, 1000)[:, None], np.linspace(60, 400, 200)
     compare(f"exact, one origin to {len(others):,}", origin, others, departure, tof)
     compare(f"exact, to the {len(near):,} within 30 degrees", origin, near, departure, tof, 100)
-    compare("exact porkchop of near bodies, 1000 by 200", origin, near.take(0), departures, tofs, 1)
+    compare("exact porkchop of the paper's first leg, 1000 by 200", *CHAIN_LEG, departures + 2000, tofs, 1)
     compare("exact porkchop of any two, 1000 by 200", origin, others.take(0), departures, tofs, 1)
     compare(f"linear, one origin to {len(others):,}", origin, others, departure, tof, 30, model="linear")
     compare("a call for one exact leg", origin, near.take(0), departure, tof, 1000)

@@ -25,6 +25,10 @@ Array = NDArray[np.float64]
 _PLAUSIBLE = 40 * YEAR
 #: Bodies of each catalogue whose epochs that closer look takes in.
 _SAMPLE = 16
+#: Turns a mu in SI units into the kernels' TWO_MU.
+_TWO_MU = 2 * DAY**2 / AU**3
+#: The types of an epoch or a flight time that needs no conversion.
+_NUMBERS = frozenset({float, int, np.float64, np.int64})
 #: A grid with shorter rows than this leaves too many lanes idle.
 _NARROW = 16
 
@@ -59,11 +63,17 @@ def delta_v(
         )
     code = model_code(model)
     rules = _rules(origins, targets, code, revolutions, either_way, through_centre)
-    epochs, first, last = _departures(departure)
-    days = _flight_times(tof)
+    if rules is None and _is_plain(len(origins.ids), targets, departure, tof):
+        row, tables = np.empty((1, len(targets.ids))), (_transposed(origins), _transposed(targets))
+        epochs, days = np.array(departure, float, ndmin=2), np.array(tof, float, ndmin=2)
+        grid_costs(code, targets.mu * _TWO_MU, *tables, epochs, days, row)
+        return row[0]
+
+    epochs, days = to_mjds(departure, "A departure"), _flight_times(tof)
     shape = _shape(len(origins), len(targets), epochs, days)
     if 0 in shape:
         return np.empty(shape)
+    first, last = float(epochs.min()), float(epochs.max())
     if not first - _PLAUSIBLE < targets.elements.item(0) < last + _PLAUSIBLE:
         known = [bodies.epoch[:: len(bodies) // _SAMPLE + 1] for bodies in (origins, targets)]
         warn_of_odd_epochs(first, last, np.concatenate(known), "departure")
@@ -80,9 +90,9 @@ def _rules(
     origins: Catalog, targets: Catalog, code: int, revolutions: Any, either_way: Any, through_centre: Any
 ) -> ArcRules | None:
     """None for the usual arc alone."""
-    whole = type(revolutions) is int or (
-        isinstance(revolutions, Integral) and not isinstance(revolutions, bool)
-    )
+    if type(revolutions) is int and revolutions == 0 and either_way is through_centre is False:
+        return None
+    whole = isinstance(revolutions, Integral) and not isinstance(revolutions, bool)
     if not whole or not 0 <= revolutions <= MAX_REVOLUTIONS:
         raise InputError(f"revolutions is {revolutions!r}. Give a whole number from 0 to {MAX_REVOLUTIONS}.")
     for name, switch in (("either_way", either_way), ("through_centre", through_centre)):
@@ -96,17 +106,19 @@ def _rules(
     return ArcRules(int(revolutions), bool(either_way), radius / AU)
 
 
-def _departures(departure: Any) -> tuple[Array, float, float]:
-    """The MJDs, with the first and the last."""
-    if type(departure) in (float, int) and abs(departure) < 1e300:
-        return np.array(departure, dtype=float), departure, departure
-    epochs = to_mjds(departure, "A departure")
-    return epochs, float(epochs.min(initial=math.inf)), float(epochs.max(initial=-math.inf))
+def _is_plain(origins: int, targets: Catalog, departure: Any, tof: Any) -> bool:
+    """Whether the legs share one departure and one flight time, and these need no conversion or warning."""
+    return (
+        type(departure) in _NUMBERS
+        and type(tof) in _NUMBERS
+        and 0 < tof < math.inf
+        and (size := len(targets.ids)) > 0
+        and origins in (1, size)
+        and abs(departure - targets.elements.item(0)) < _PLAUSIBLE
+    )
 
 
 def _flight_times(tof: Any) -> Array:
-    if type(tof) in (float, int) and 0 < tof < 1e300:
-        return np.array(tof, dtype=float)
     tof = in_unit(tof, "days", "tof")
     try:
         days = np.asarray(tof)
@@ -118,8 +130,6 @@ def _flight_times(tof: Any) -> Array:
 
 
 def _shape(origins: int, targets: int, epochs: Array, days: Array) -> tuple[int, ...]:
-    if epochs.ndim == days.ndim == 0 and origins in (1, targets):
-        return (targets,)
     try:
         return np.broadcast_shapes((origins,), (targets,), epochs.shape, days.shape)
     except ValueError:
@@ -139,7 +149,7 @@ def _on_a_grid(
         return None if turned is None else turned.T
     if len(shape) > 2 or (len(shape) == 2 and shape[1] < _NARROW):
         return None
-    costs, two_mu = np.empty(shape), targets.mu * (2 * DAY**2 / AU**3)
+    costs, two_mu = np.empty(shape), targets.mu * _TWO_MU
     tables = _transposed(origins), _transposed(targets)
     grid_costs(code, two_mu, *tables, _as_grid(epochs), _as_grid(days), _as_grid(costs))
     return costs

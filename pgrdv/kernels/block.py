@@ -9,6 +9,7 @@ from typing import Any, TypeAlias
 
 import numba
 import numpy as np
+from llvmlite import ir
 from numba.core import cgutils
 
 from pgrdv.kernels.jit import F1, inline, select
@@ -85,6 +86,20 @@ def copy_row(_: Any, sink: Any, to: Any, source: Any, at: Any) -> Any:
         cgutils.raw_memcpy(builder, sink_at, source_at, cgutils.intp_t(WIDTH), 8)
 
     return numba.void(sink, numba.intp, source, numba.intp), copy
+
+
+@numba.extending.intrinsic
+def prefetch(_: Any, source: Any, at: Any) -> Any:
+    """Start to bring `source[at]` into the cache. It may lie beyond the end."""
+
+    def fetch(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        address = builder.gep(context.make_array(source)(context, builder, values[0]).data, [values[1]])
+        kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, *[cgutils.int32_t] * 3])
+        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        to_read, keep_near, data = map(cgutils.int32_t, (0, 3, 1))
+        builder.call(function, [builder.bitcast(address, cgutils.voidptr_t), to_read, keep_near, data])
+
+    return numba.void(source, numba.intp), fetch
 
 
 @inline

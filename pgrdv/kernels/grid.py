@@ -12,6 +12,7 @@ from pgrdv.kernels.block import (
     index,
     lanes,
     local_block,
+    prefetch,
 )
 from pgrdv.kernels.jit import F1, F2, inline, kernel, routine
 from pgrdv.kernels.lambert import EXACT, TWO_MU, lambert
@@ -34,6 +35,8 @@ def _spread(block: F1, at: int, table: F2, row: int, start: int, count: int) -> 
         _fill(block, at, values[0])
     elif count == WIDTH:
         copy_row(block, at, values, start)
+        for line in range(WIDTH, 2 * WIDTH, 8):
+            prefetch(values, start + line)
     else:
         for i in range(lanes(count)):
             block[index(at + i)] = values[index(start + min(i, count - 1))]
@@ -75,6 +78,9 @@ def grid_costs(model: int, two_mu: float, origins: F2, targets: F2, epochs: F2, 
         if start == 0 or not one_target:
             _load(block[TARGET:], targets, model, start, count)
         for row in range(rows):
+            costs = out[index(row)]
+            for line in range(0, WIDTH, 8):
+                prefetch(costs, start + line)
             if _changes(epochs, row, start):
                 _spread(block, ORIGIN + EPOCH, epochs, row, start, count)
             if _changes(tofs, row, start):
@@ -89,7 +95,6 @@ def grid_costs(model: int, two_mu: float, origins: F2, targets: F2, epochs: F2, 
                         block[TARGET + EPOCH + i] = block[ORIGIN + EPOCH + i] + block[TOF + i]
                     _place(block[TARGET:], count, same_end)
                 lambert(block, count, EXACT)
-            costs = out[index(row)]
             if count == WIDTH:
                 copy_row(costs, start, block, COST)
             else:

@@ -44,8 +44,8 @@ from pgrdv.kernels.block import (
 from pgrdv.kernels.jit import F1, F2, inline, routine, select
 from pgrdv.kernels.orbits import PAST_POLAR, angle_of
 
-#: Newton's last step is below this, so the error is about its square.
-EXACT, ROUGH = 1e-7, 5e-3
+#: Tolerances. Each solver stops when its relative error is below about the square of this.
+EXACT, ROUGH = 2e-6, 5e-3
 
 #: Twice the central body's mu, in AU^3/day^2. An input row.
 TWO_MU = SCRATCH + 9 * WIDTH
@@ -55,6 +55,9 @@ SHAPE, SOLUTION, UNKNOWN = SCRATCH, SCRATCH + 3 * WIDTH, SCRATCH + 6 * WIDTH
 
 # (lam, gap, T), s and three cosines borrow rows that the derivatives fill only later.
 FAMILY, SEMIPERIMETER, _HALVES = BY_TOF, BY_TOF + 3 * WIDTH, BY_DEPARTURE + 3 * WIDTH
+
+#: After a step below this, the short arcs are within 1e-12.
+_SHORT_STEP = 1e-5
 
 #: The range of z in which the continued fraction serves.
 _SHORT = (-1.0, 0.5)
@@ -134,11 +137,11 @@ def _x_of_halves(halves: Vector) -> float:
 
 @routine
 def _short_arcs(block: F1, count: int, tolerance: float) -> bool:
-    """Hansen's ratio y of sector to triangle, then Newton on t + X m t^3 = 1 for t = 1/y.
+    """Hansen's ratio y of sector to triangle, then Halley on t + X m t^3 = 1 for t = 1/y.
 
     False if any arc is long.
     """
-    long = 0
+    close, long = max(tolerance, _SHORT_STEP), 0
     for i in range(lanes(count)):
         long += (block[SHAPE + 2 * WIDTH + i] <= 0) & (i < count)
     if long:
@@ -158,11 +161,16 @@ def _short_arcs(block: F1, count: int, tolerance: float) -> bool:
             k, reach = block[SHAPE + 2 * WIDTH + i], m * t * t
             z = reach - l
             X, dX = _near_x(z)
-            step = (t - 1 + t * X * reach) / (1 + reach * (3 * X + 2 * dX * reach))
+            miss, rise = t - 1 + t * X * reach, dX * reach
+            slope = 1 + reach * (3 * X + 2 * rise)
+            # Half the curvature times t, with the second derivative of X as 1.9 dX^2 / X to first order.
+            bend = reach * (3 * X + rise * (7 + 2.85 * (1 - 1.2 * z) * rise))
+            step = miss * slope * t / (slope * slope * t - miss * bend)
+            X -= 2 * dX * m * t * step
             t -= step
             block[UNKNOWN + i] = t
             put(block, SOLUTION + i, (2 * k * m * t * t, X, dX))
-            unsettled += (abs(step) > tolerance * t) & (i < count)
+            unsettled += (abs(step) > close * t) & (i < count)
             long += (not ((z > _SHORT[0]) & (z < _SHORT[1]))) & (i < count)
         if long or not unsettled:
             return not long

@@ -1,6 +1,8 @@
 """The orbit table that all kernels read, and Kepler's equation."""
 
 import math
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from numpy.polynomial import Chebyshev, Polynomial
@@ -21,11 +23,16 @@ PAST_POLAR = 1e-6
 #: After a step of Halley's below this, in radians, one of Newton's leaves an error under 1e-13.
 _LAST_STEP = 0.01
 
-_SINE = tuple((-1) ** k / math.factorial(2 * k + 1) for k in range(11))
-_COSINE = tuple((-1) ** k / math.factorial(2 * k) for k in range(11))
+
+def _fit(function: Callable[[Any], Any], terms: int, reach: float) -> tuple[float, ...]:
+    """Coefficients of a polynomial in x^2 that is all but the best for an even function up to `reach`."""
+    fit = Chebyshev.interpolate(lambda square: function(np.sqrt(square)), terms - 1, (0, reach**2))
+    return tuple(map(float, fit.convert(kind=Polynomial).coef))
+
+
 _SIN_EIGHTH, _COS_EIGHTH = math.sin(math.pi / 8), math.cos(math.pi / 8)
-_ARCSINE_FIT = Chebyshev.interpolate(lambda z2: np.arcsin(np.sqrt(z2)) / np.sqrt(z2), 10, (0, _SIN_EIGHTH**2))
-_ARCSINE = tuple(map(float, _ARCSINE_FIT.convert(kind=Polynomial).coef))
+_SINE, _COSINE = _fit(lambda x: np.sin(x) / x, 8, math.pi / 2), _fit(np.cos, 8, math.pi / 2)
+_ARCSINE = _fit(lambda x: np.arcsin(x) / x, 11, _SIN_EIGHTH)
 
 
 def orbit_table(elements: F2, mu: float) -> F2:
@@ -50,16 +57,15 @@ def wrap(angle: float) -> float:
 
 @inline
 def _series(c: tuple[float, ...], x: float) -> float:
-    """A polynomial of degree ten by Estrin's scheme, whose products need not wait for each other."""
+    """The first eight terms by Estrin's scheme, whose products need not wait for each other."""
     x2 = x * x
-    x4 = x2 * x2
-    low, middle = c[0] + c[1] * x + x2 * (c[2] + c[3] * x), c[4] + c[5] * x + x2 * (c[6] + c[7] * x)
-    return low + x4 * (middle + x4 * (c[8] + c[9] * x + x2 * c[10]))
+    low, high = c[0] + c[1] * x + x2 * (c[2] + c[3] * x), c[4] + c[5] * x + x2 * (c[6] + c[7] * x)
+    return low + x2 * x2 * high
 
 
 @inline
 def sincos(angle: float) -> tuple[float, float]:
-    """Sine and cosine by Taylor series of the half angle, as calls to libm would not vectorise."""
+    """Sine and cosine by polynomials in the half angle, as calls to libm would not vectorise."""
     half = 0.5 * wrap(angle)
     s, c = half * _series(_SINE, half * half), _series(_COSINE, half * half)
     return 2 * s * c, 1 - 2 * s * s
@@ -70,7 +76,9 @@ def angle_of(sine: float, cosine: float) -> float:
     """The angle from 0 to pi with this sine and cosine, by the arcsine of its distance from pi/8 or 3pi/8."""
     low, high = min(sine, abs(cosine)), max(sine, abs(cosine))
     z = low * _COS_EIGHTH - high * _SIN_EIGHTH
-    angle = math.pi / 8 + z * _series(_ARCSINE, z * z)
+    z2, c = z * z, _ARCSINE
+    z8 = (z2 * z2) * (z2 * z2)
+    angle = math.pi / 8 + z * (_series(c, z2) + z8 * z8 * (c[8] + z2 * (c[9] + z2 * c[10])))
     angle = select(sine > abs(cosine), math.pi / 2 - angle, angle)
     return select(cosine < 0, math.pi - angle, angle)
 

@@ -105,7 +105,7 @@ def _improve(block: F1, i: int, tolerance: float) -> bool:
     inner, outer = select(miss > 0, x, inner), select(miss > 0, outer, x)
     # The error is about the cube of the step, measured against the nearest feature of the curve.
     scale = min(min(y, square), abs(x - block[_PEAK + i]))
-    coarse = step * step > 0.1 * tolerance * scale * scale
+    coarse = step * step > 0.01 * tolerance * scale * scale
     unsettled = coarse & (abs(miss) > _NOISE * family[2])
     inside = (x + step - inner) * (x + step - outer) < 0
     moved = select(inside | (not coarse), x + step, select(unsettled, 0.5 * (inner + outer), x))

@@ -125,10 +125,13 @@ def test_arcs_on_either_side_of_the_parabola_equal_pykeps():
         tof = (fast + slow) / 2
         arcs = legs(LAMBERT, catalog.orbits, origins, targets, departure, tof, STATES)
         speed = np.linalg.norm(arcs[1:4] + SPEED * arcs[22:25], axis=0)
-        escapes = speed**2 > 2 * catalog.mu / (AU * np.linalg.norm(arcs[19:22], axis=0))
-        fast, slow = np.where(escapes, tof, fast), np.where(escapes, slow, tof)
+        escape = speed**2 * AU * np.linalg.norm(arcs[19:22], axis=0) / (2 * catalog.mu)
+        fast, slow = np.where(escape > 1, tof, fast), np.where(escape > 1, slow, tof)
+    # Some legs stop escaping with a jump, where the arc changes direction, and have no parabola.
+    parabolic = np.abs(escape - 1) < 1e-9
+    assert parabolic.sum() > 50
     for stretch in (0, 1e-9, -1e-6, 1e-4, -3e-4, 1e-3):
-        arcs = origins, targets, departure, slow * (1 + stretch)
+        arcs = [values[parabolic] for values in (origins, targets, departure, slow * (1 + stretch))]
         expected = [np.linalg.norm(impulses(catalog, *arc), axis=1).sum() for arc in zip(*arcs, strict=True)]
         assert legs(LAMBERT, catalog.orbits, *arcs)[0] == pytest.approx(expected, rel=1e-9)
 
