@@ -130,7 +130,8 @@ def test_arcs_on_either_side_of_the_parabola_equal_pykeps():
     # Some legs stop escaping with a jump, where the arc changes direction, and have no parabola.
     parabolic = np.abs(escape - 1) < 1e-9
     assert parabolic.sum() > 50
-    for stretch in (0, 1e-9, -1e-6, 1e-4, -3e-4, 1e-3):
+    # On the parabola itself pykep may give NaN.
+    for stretch in (1e-12, 1e-9, -1e-6, 1e-4, -3e-4, 1e-3):
         arcs = [values[parabolic] for values in (origins, targets, departure, slow * (1 + stretch))]
         expected = [np.linalg.norm(impulses(catalog, *arc), axis=1).sum() for arc in zip(*arcs, strict=True)]
         assert legs(LAMBERT, catalog.orbits, *arcs)[0] == pytest.approx(expected, rel=1e-9)
