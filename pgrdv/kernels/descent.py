@@ -33,6 +33,14 @@ class Scratch(NamedTuple):
     points: F2
 
 
+@inline
+def slope_of_step(sums: F2, work: F2, n: int) -> float:
+    slope = 0.0
+    for k in range(1, n + 1):
+        slope += sums[k, GRADIENT] * work[k, STEP]
+    return slope
+
+
 @routine
 def damped_step(
     scratch: Scratch, links: F2, t: F1, damping: float, typical: float, rank: int
@@ -41,10 +49,7 @@ def damped_step(
     sums, work = scratch.sums, scratch.work
     while damping < _HOPELESS * typical:
         if solve_qp(sums, work, links, t, damping, rank):
-            slope = 0.0
-            for k in range(len(t)):
-                slope += sums[k + 1, GRADIENT] * work[k + 1, STEP]
-            return damping, slope
+            return damping, slope_of_step(sums, work, len(t))
         damping = max(_STIFFEN * damping, _RETRY_DAMPING * typical)
     return damping, 0.0
 

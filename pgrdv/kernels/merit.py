@@ -49,12 +49,14 @@ class Ledger(NamedTuple):
     paid: its cost.
     slopes: its derivatives, laid out as `sums` is, from the variable before its departure.
     shares: [limit on the tour, leg], that limit's derivative in the cost.
+    weights: what its curvature counts for, with the limits that bear on it.
     limits: a row of `barrier` for its own limit; then one for each limit on the tour.
     """
 
     paid: F1
     slopes: F3
     shares: F2
+    weights: F1
     limits: F2
 
 
@@ -151,6 +153,7 @@ def assemble(terms: Terms, scratch: Scratch, ledger: Ledger, ceilings: F1, days:
             if has_limit(terms, which):
                 force += limits[legs + which, FORCE] * ledger.shares[which, k]
                 weight += limits[legs + which, ESTIMATE] * ledger.shares[which, k]
+        ledger.weights[k] = weight
         weighted += abs(weight) * min(ledger.paid[k], DEAREST)
         slopes, row = ledger.slopes[k], terms.stride * k
         for a in range(3):
@@ -177,6 +180,28 @@ def assemble(terms: Terms, scratch: Scratch, ledger: Ledger, ceilings: F1, days:
                 slope = ledger.shares[which, k] * ledger.slopes[k, a, GRADIENT]
                 work[terms.stride * k + a, column] += root * slope
     return rank, weighted
+
+
+@routine
+def convexify(terms: Terms, sums: F2, ledger: Ledger) -> None:
+    """Take the negative curvature out of each rendezvous leg in `sums`.
+
+    Damping would do it too, but one sharp leg, as near a change of plane, would then hold back all the rest.
+    """
+    for k in range(0 if terms.flyby else len(ledger.paid)):
+        slopes, weight, row = ledger.slopes[k], ledger.weights[k], terms.stride * k + 1
+        a, b, c = weight * slopes[1, BAND], weight * slopes[1, BAND + 1], weight * slopes[2, BAND]
+        gap = np.sqrt((a - c) * (a - c) + 4 * b * b) + 1e-100
+        low, high = 0.5 * (a + c - gap), 0.5 * (a + c + gap)
+        if high < 0:
+            sums[row, BAND] -= a
+            sums[row, BAND + 1] -= b
+            sums[row + 1, BAND] -= c
+        elif low < 0:
+            # (high - H) / gap projects on the eigenvector of `low`.
+            sums[row, BAND] -= low * (high - a) / gap
+            sums[row, BAND + 1] += low * b / gap
+            sums[row + 1, BAND] -= low * (high - c) / gap
 
 
 @routine

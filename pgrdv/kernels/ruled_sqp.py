@@ -20,6 +20,7 @@ from pgrdv.kernels.descent import (
     Scratch,
     damped_step,
     next_damping,
+    slope_of_step,
     worth_trying,
 )
 from pgrdv.kernels.jit import F1, F2, I1, I2, inline, kernel, routine
@@ -33,13 +34,14 @@ from pgrdv.kernels.merit import (
     Stage,
     Terms,
     assemble,
+    convexify,
     follow_step,
     has_limit,
     merit,
     price_legs,
 )
 from pgrdv.kernels.programme import AGAIN, FIRST, MOVED, NUDGE, Ask, lane, load_tour
-from pgrdv.kernels.qp import MOST_DENSE, STEP
+from pgrdv.kernels.qp import MOST_DENSE, STEP, solve_qp
 from pgrdv.kernels.revolutions import ArcRules, branch_arcs
 
 #: The first `mu`, as a share of a usual leg's price. The first smoothing is that share of its delta-v.
@@ -150,7 +152,11 @@ def ruled_sqp(
             if iteration == 0:
                 damping = FIRST_DAMPING * (typical + terms.day_price / (legs * days))
             damping = max(damping, LEAST_DAMPING * typical)
-            damping, slope = damped_step(scratch, problem.links, t, damping, typical, rank)
+            if solve_qp(scratch.sums, work, problem.links, t, damping, rank):
+                slope = slope_of_step(scratch.sums, work, n)
+            else:
+                convexify(terms, scratch.sums, ledger)
+                damping, slope = damped_step(scratch, problem.links, t, damping, typical, rank)
 
             enough = WORTH_A_STEP * tolerance if mu <= finest else _CENTRED * mu * np.sqrt(max(limits, 1))
             allowed, length, age = _within_duration(terms, work, t), 1.0, AGAIN

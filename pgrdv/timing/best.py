@@ -17,15 +17,15 @@ if TYPE_CHECKING:
 
 #: A lattice should have a node this often on the fastest orbit, and this many in the shortest flight.
 _ANGLE, _NODES_IN_FLIGHT = math.radians(1.5), 10
-#: The fewest and the most arcs for one leg, and the most for a whole tour: about a second's work.
-_FEWEST_ARCS, _MOST_ARCS, _MOST_IN_ALL = 4e3, 2e5, 1e7
-#: How far the lattices about the best timing reach, as shares of a usual leg.
-_SPANS = (0.5, 0.25, 0.1)
-#: Their steps each way: a sixth of the root of the arcs makes them about as dear as the coarsest over the
-#: window, within these bounds.
+#: The fewest and the most arcs for one leg, unless the tour is too long for even the fewest.
+_FEWEST_ARCS, _MOST_ARCS = 4e3, 2e5
+#: Steps each way in a lattice about the best timing, within these bounds. A sixth of the root of the arcs
+#: makes it cheaper than the coarsest over the window.
 _REACH_SHARE, _REACH = 1 / 6, (4, 60)
 #: The last polish is to this many m/s, which is below any figure that is printed, within these iterations.
 _TOLERANCE, _ITERATIONS = 1e-5, 1000
+#: A very long tour gets fewer iterations: this many over its length.
+_ITERATIONS_IN_ALL = 200_000
 
 
 def best_route(
@@ -64,7 +64,7 @@ def _best(
     best = programme.best(Timings.joined(found))
     # A valley narrower than the lattice's step is priced too high there, so look again more closely.
     reach = int(np.clip(math.sqrt(arcs) * _REACH_SHARE, *_REACH))
-    for span in _SPANS:
+    for span in programme.spans:
         closer = descend(programme, programme.starts_near(best, span, reach))
         best = programme.best(Timings.joined([best, closer]))
     return best
@@ -75,11 +75,12 @@ def _enough_arcs(programme: Programme, sequence: I1) -> float:
     step = min(_ANGLE / programme.orbits[sequence, 0].max(), programme.mission.tof[0] / _NODES_IN_FLIGHT)
     slack, span = programme.slack(n), programme.longest - programme.shortest
     wanted = (slack / step + 1) * (min(span, slack) / step + 1)
-    return float(np.clip(wanted, _FEWEST_ARCS, max(min(_MOST_ARCS, _MOST_IN_ALL / n), _FEWEST_ARCS)))
+    return float(min(max(wanted, _FEWEST_ARCS), _MOST_ARCS, programme.most_arcs / n))
 
 
 def _by_sqp(programme: Programme, start: Timings) -> Timings:
-    return programme.polish(start.sequences, start.epochs, _TOLERANCE, _ITERATIONS, waits=start.waits)
+    iterations = min(_ITERATIONS, _ITERATIONS_IN_ALL // start.epochs.shape[1])
+    return programme.polish(start.sequences, start.epochs, _TOLERANCE, iterations, waits=start.waits)
 
 
 def _by_slsqp(programme: Programme, start: Timings) -> Timings:

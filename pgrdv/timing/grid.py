@@ -26,6 +26,7 @@ class Grid(NamedTuple):
     """For each of a batch of sequences, leg k may leave at leave[k] + i step and fly tof[k] + d step.
 
     i is below `nodes`, and d below `flights`. Some of these may be out of the mission's bounds.
+    The cost of a leg above `ceiling` need not be found.
     """
 
     leave: F2
@@ -33,6 +34,7 @@ class Grid(NamedTuple):
     step: F1
     nodes: int
     flights: int
+    ceiling: float = math.inf
 
     def cells(self) -> tuple[np.ndarray, np.ndarray]:
         """The departures and flight times, which broadcast to [node, flight time, sequence, leg]."""
@@ -90,7 +92,7 @@ def best_stops(programme: "RuledProgramme", sequences: I2, grid: Grid, budget: F
     """The epochs and the waits of the best path of each sequence. It must have one, if only a dear one."""
     count, legs = grid.leave.shape
     departures, tofs = grid.cells()
-    costs = programme.leg_costs(sequences, departures, tofs)
+    costs = programme.leg_costs(sequences, departures, tofs, grid.ceiling)
     costs[~allowed(programme, departures, tofs)] = np.inf
     table = np.ascontiguousarray(costs.reshape(grid.nodes, grid.flights, -1).transpose(2, 0, 1))
 

@@ -109,7 +109,8 @@ class ImpulseProgramme(RuledProgramme):
             links[2:-1:2] = 0.0, self.mission.wait
         problem = Problem(self.code, self.orbits, self.leg_model.arc_rules, self._terms(n, stride), links)
         limits = np.zeros((n - 1 + MOST_DENSE, barrier.COLUMNS))
-        ledger = Ledger(np.zeros(n - 1), np.zeros((n - 1, 4, 4)), np.zeros((MOST_DENSE, n - 1)), limits)
+        paid, weights = np.zeros((2, n - 1))
+        ledger = Ledger(paid, np.zeros((n - 1, 4, 4)), np.zeros((MOST_DENSE, n - 1)), weights, limits)
         days = self.leg_days(known.sequences, known.epochs)
         routes = Routes(known.sequences, branches, ceilings, days, times, np.zeros(count))
         ruled_sqp(problem, new_scratch(n, times.shape[1]), ledger, iterations, tolerance, routes)

@@ -1,4 +1,4 @@
-"""The global optimum of a fixed sequence on a lattice of epochs, by dynamic programming."""
+"""The best path of a sequence on a lattice of epochs, for missions with no further rules."""
 
 import math
 
@@ -8,12 +8,15 @@ from pgrdv.kernels.block import SINGULAR
 from pgrdv.kernels.chain import relax_flyby
 from pgrdv.kernels.jit import F1, F2, I1
 from pgrdv.kernels.legs import IMPULSES, STATES
-from pgrdv.kernels.powered import OVERLOAD
+from pgrdv.route import OVERLOAD
 from pgrdv.timing.engine import powered_legs
 from pgrdv.timing.legs import legs
 from pgrdv.timing.programme import Programme
 
-_ROUNDING = 1e-8
+#: Days within which an epoch is on a bound, and the shortest step over a window.
+_ROUNDING, _FINEST = 1e-8, 1e-3
+#: What an estimate that is not a number counts for: more than any tour, and still finite.
+_HOPELESS = 1e3 * SINGULAR
 
 
 def over_window(programme: Programme, sequence: I1, arcs: float) -> F1:
@@ -21,7 +24,7 @@ def over_window(programme: Programme, sequence: I1, arcs: float) -> F1:
     n = len(sequence)
     slack = programme.slack(n)
     span = min(programme.longest - programme.shortest, slack)
-    steps = math.ceil(min(math.sqrt(arcs * slack / span) if span else arcs, arcs, slack * 1e3))
+    steps = math.ceil(min(math.sqrt(arcs * slack / span) if span else arcs, arcs, slack / _FINEST))
     first = programme.earliest + programme.shortest * np.arange(n)
     return _best_path(programme, sequence, first, slack / steps if steps else 1.0, steps + 1)
 
@@ -43,7 +46,7 @@ def _best_path(programme: Programme, sequence: I1, first: F1, step: float, count
         most = min(math.floor((programme.longest - gap + _ROUNDING) / step), count - 1)
         jumps = np.arange(least, most + 1)
         tofs = gap + step * jumps - mission.stay
-        outputs = STATES if mission.has_engine else IMPULSES
+        outputs = STATES if programme.acceleration else IMPULSES
         departures = first[k] + step * nodes
         arcs = legs(programme.code, programme.orbits, sequence[k], sequence[k + 1], departures, tofs, outputs)
         if programme.flyby and k:
@@ -78,9 +81,9 @@ def _leg_costs(programme: Programme, arcs: np.ndarray, tofs: F1, target: int, sp
     """What each arc costs when that does not depend on the arc before it."""
     mission = programme.mission
     vinf = mission.vinf if launch else 0.0
-    if mission.has_engine:
+    if programme.acceleration:
         dv, load = powered_legs(programme, arcs, tofs, target, spent, vinf)
-        return np.fmin(dv + OVERLOAD * np.maximum(load - 1, 0.0), 1e3 * SINGULAR)
+        return np.fmin(dv + OVERLOAD * np.maximum(load - 1, 0.0), _HOPELESS)
     if not (vinf or programme.flyby):
         return arcs[0]
     leave = np.linalg.norm(arcs[1:4], axis=0)

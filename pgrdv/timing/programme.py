@@ -36,6 +36,11 @@ COARSENESS = (1, 2.3, 5.1)
 class Programme(Schedule):
     """Least delta-v over the epochs. An engine needs exact arcs, so it overrules `model`."""
 
+    #: How far each lattice about the best timing reaches, as a share of a usual leg.
+    spans: tuple[float, ...] = (0.5, 0.25, 0.1)
+    #: The most arcs in a lattice, for all its legs together: about a second's work.
+    most_arcs = 1e7
+
     def __init__(self, orbits: F2, mission: Mission, model: str = "lambert") -> None:
         super().__init__(mission)
         self.orbits = orbits

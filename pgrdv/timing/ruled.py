@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 _SWEEP = 2.0
 #: A wait is chosen from samples this far apart on the fastest orbit, within these numbers of them.
 _WAIT_ANGLE, _WAIT_SAMPLES = math.radians(15), (3, 48)
-#: A lattice whose step is more than the first angle of the fastest orbit misses the narrower valleys. With
+#: A lattice whose step is more than the first angle of a usual orbit misses the narrower valleys. With
 #: more than the second, its path is no better than chance.
 _COARSE, _BLIND = math.radians(6), math.radians(120)
 #: A coarse lattice is tried again on these shares of the flight times, for finer steps on the short flights.
@@ -43,9 +43,14 @@ def has_timing_rules(mission: Mission) -> bool:
 class RuledProgramme(Programme, ABC):
     """The least price, delta-v and days, within the limits. A subclass gives the local solver, `_descend`."""
 
+    # Limits leave many narrow valleys, and an arc that ceases to exist can halt the SQP of a long tour. A
+    # lattice moves each leg on its own, so there are more of them, both wider and finer.
+    spans = (4.0, 1.0, 1.0, 0.3, 0.1, 0.03, 0.005)
+
     def __init__(self, model: "LegModel", name: str = "lambert") -> None:
         super().__init__(model.catalog.orbits, model.mission, name)
         self.leg_model, self.model = model, model.name
+        self.most_arcs = Programme.most_arcs / model.timing_work
         self.limits, self.objective = Limits(model.mission), objective_of(model.mission)
         self.day_price = self.objective.day_price
         #: What is free of the first and of the last impulse, and whether a flyby tour makes the last.
@@ -84,25 +89,27 @@ class RuledProgramme(Programme, ABC):
         return self.objective.overstep(timings.cost, timings.excess), timings.cost + self.day_price * days
 
     def starts(self, sequence: I1, arcs: float, best: Timings | None) -> Iterator[Timings]:
-        n, motion = len(sequence), self.orbits[sequence, 0].max()
+        n, motion = len(sequence), self._motion(sequence)
         lattices = [(arcs / coarseness, 1.0) for coarseness in reversed(COARSENESS)]
         lattices += [(arcs, share) for share in _SHORT_FLIGHTS]
         refining = best is not None
         if best is None:
             yield (best := self.polish(sequence, self.equal_times(n), iterations=0))
-        angle = math.inf
+        angle, ceiling = math.inf, self._ceiling(best)
         for size, share in lattices:
             if share < 1 and angle < _COARSE:
                 return
             grid = window_grid(self, n, size, self._deadline(best), share)
             angle = grid.step[0] * motion
             if not (refining and angle > _BLIND):
-                yield (found := self._on_grid(best, grid))
+                yield (found := self._on_grid(best, grid._replace(ceiling=ceiling)))
                 best = self.best(Timings.joined([best, found]))
+                # One lattice has now shown how near the limits can be come; the rest need only look for more.
+                ceiling = self.limits.exception
 
     def starts_near(self, best: Timings, span: float, reach: int) -> Timings:
         step = span * self.leg_days(best.sequences, best.epochs) / reach
-        return self._on_grid(best, grid_around(self, best, step, reach))
+        return self._on_grid(best, grid_around(self, best, step, reach)._replace(ceiling=self._ceiling(best)))
 
     def paid(self, sequences: I2, epochs: F2, waits: F2) -> F2:
         """What is paid on each leg, in m/s."""
@@ -112,14 +119,17 @@ class RuledProgramme(Programme, ABC):
     def paid_slopes(self, sequences: I2, epochs: F2, waits: F2) -> tuple[F3, F3]:
         """The derivatives of `paid` in each departure and in each flight time, as [sequence, leg, other]."""
 
-    def leg_costs(self, sequences: I2, departures: np.ndarray, tofs: np.ndarray) -> np.ndarray:
+    def leg_costs(
+        self, sequences: I2, departures: np.ndarray, tofs: np.ndarray, ceiling: float = math.inf
+    ) -> np.ndarray:
         """What rendezvous legs cost, for arrays that broadcast to [..., sequence, leg].
 
         Times out of the mission's bounds are first brought within them, as a user's table may have no others.
         """
         opening, closing = self.mission.window
         tofs = np.clip(tofs, self.mission.tof[0], min(self.mission.tof[1], closing - opening))
-        return self._costs(sequences, np.maximum(np.minimum(departures, closing - tofs), opening), tofs)
+        departures = np.maximum(np.minimum(departures, closing - tofs), opening)
+        return self._costs(sequences, departures, tofs, ceiling)
 
     def normalised(self, sequence: I1, **form: Any) -> RuledObjective:
         return RuledObjective(self, sequence, **form)
@@ -127,7 +137,7 @@ class RuledProgramme(Programme, ABC):
     def leg_days(self, sequences: I2, epochs: F2) -> F1:
         """The days over which the cost of a usual leg changes, for each row."""
         gaps = np.diff(epochs).mean(axis=1)
-        return np.minimum(gaps, _SWEEP / self.orbits[sequences, 0].max(axis=1))
+        return np.minimum(gaps, _SWEEP / self._motion(sequences))
 
     def best_path(self, sequences: I2, grid: Grid, budget: F1) -> tuple[F2, F2]:
         """The best epochs and waits on a lattice, for each sequence."""
@@ -137,14 +147,20 @@ class RuledProgramme(Programme, ABC):
     def _descend(self, sequences: I2, epochs: F2, waits: F2, tolerance: float, iterations: int) -> Timings:
         """As `polish`, from sound arrays that it may overwrite. `cost` is the delta-v alone."""
 
-    def _costs(self, sequences: I2, departures: np.ndarray, tofs: np.ndarray) -> np.ndarray:
+    def _motion(self, sequences: I1 | I2) -> np.ndarray:
+        """The geometric mean of the bodies' mean motions, so that a few fast ones do not set every scale."""
+        return np.exp(np.log(self.orbits[sequences, 0]).mean(axis=-1))
+
+    def _costs(
+        self, sequences: I2, departures: np.ndarray, tofs: np.ndarray, ceiling: float = math.inf
+    ) -> np.ndarray:
         legs, (first, last) = sequences.shape[1] - 1, self.free
         origins, targets = sequences[:, :-1], sequences[:, 1:]
-        costs = self.leg_model.costs(origins, targets, departures, tofs)
+        costs = self.leg_model.costs(origins, targets, departures, tofs, ceiling=ceiling)
         for k in {0, legs - 1}:
             if any(free := (first * (k == 0), last * (k == legs - 1))):
                 times = departures[..., k], tofs[..., k]
-                costs[..., k] = self.leg_model.costs(origins[:, k], targets[:, k], *times, free)
+                costs[..., k] = self.leg_model.costs(origins[:, k], targets[:, k], *times, free, ceiling)
         return costs
 
     def _judged(self, sequences: I2, epochs: F2, waits: F2, paid: F2) -> Timings:
@@ -162,6 +178,10 @@ class RuledProgramme(Programme, ABC):
     def _on_grid(self, known: Timings, grid: Grid) -> Timings:
         epochs, waits = self.best_path(known.sequences, grid, self._budgets(known))
         return self.polish(known.sequences, self.repaired(epochs), iterations=0, waits=waits)
+
+    def _ceiling(self, best: Timings) -> float:
+        """What a leg may cost in a timing that is better than `best`."""
+        return math.inf if best.excess[0] else self.limits.exception
 
     def _deadline(self, best: Timings) -> float:
         """The last epoch past which the days alone would cost more than `best` does."""
