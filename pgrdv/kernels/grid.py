@@ -17,7 +17,7 @@ from pgrdv.kernels.block import (
 from pgrdv.kernels.jit import F1, F2, inline, kernel, routine
 from pgrdv.kernels.lambert import EXACT, TWO_MU, lambert
 from pgrdv.kernels.legs import LINEAR
-from pgrdv.kernels.linear import linear
+from pgrdv.kernels.linear import linear, linear_from_one
 from pgrdv.kernels.orbits import EQUINOCTIAL, KEPLER, states
 
 
@@ -70,6 +70,13 @@ def grid_costs(model: int, two_mu: float, origins: F2, targets: F2, epochs: F2, 
     one_origin, one_target = origins.shape[1] == 1, targets.shape[1] == 1
     same_start = one_origin and epochs.shape[1] == 1
     same_end = one_target and epochs.shape[1] == 1 and tofs.shape[1] == 1
+    if model == LINEAR and same_start and not one_target and tofs.shape[1] == 1:
+        done = True
+        for row in range(rows):
+            epoch, tof = epochs[min(row, len(epochs) - 1), 0], tofs[min(row, len(tofs) - 1), 0]
+            done = linear_from_one(origins, targets, epoch, tof, out[row])
+        if done:
+            return
     _fill(block, TWO_MU, two_mu)
     for start in range(0, columns, WIDTH):
         count = min(WIDTH, columns - start)

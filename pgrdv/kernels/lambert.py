@@ -56,9 +56,6 @@ SHAPE, SOLUTION, UNKNOWN = SCRATCH, SCRATCH + 3 * WIDTH, SCRATCH + 6 * WIDTH
 # (lam, gap, T), s and three cosines borrow rows that the derivatives fill only later.
 FAMILY, SEMIPERIMETER, _HALVES = BY_TOF, BY_TOF + 3 * WIDTH, BY_DEPARTURE + 3 * WIDTH
 
-#: After a step below this, the short arcs are within 1e-12.
-_SHORT_STEP = 1e-5
-
 #: The range of z in which the continued fraction serves.
 _SHORT = (-1.0, 0.5)
 
@@ -137,11 +134,11 @@ def _x_of_halves(halves: Vector) -> float:
 
 @routine
 def _short_arcs(block: F1, count: int, tolerance: float) -> bool:
-    """Hansen's ratio y of sector to triangle, then Halley on t + X m t^3 = 1 for t = 1/y.
+    """Hansen's ratio y of sector to triangle, then Newton on t + X m t^3 = 1 for t = 1/y.
 
     False if any arc is long.
     """
-    close, long = max(tolerance, _SHORT_STEP), 0
+    long = 0
     for i in range(lanes(count)):
         long += (block[SHAPE + 2 * WIDTH + i] <= 0) & (i < count)
     if long:
@@ -153,24 +150,18 @@ def _short_arcs(block: F1, count: int, tolerance: float) -> bool:
         below = 5 / 6 + l
         t = 11 * below / (6 * below + 5 * np.sqrt(below * (below + 44 / 9 * m)))
         put(block, UNKNOWN + i, (t, m, l))
-        long += (not (_SHORT[0] < m * t * t - l) & (m * t * t - l < _SHORT[1])) & (i < count)
-    for _ in range(0 if long else 4):
+    for _ in range(4):
         unsettled = long = 0
         for i in range(lanes(count)):
             t, m, l = get(block, UNKNOWN + i)
             k, reach = block[SHAPE + 2 * WIDTH + i], m * t * t
             z = reach - l
             X, dX = _near_x(z)
-            miss, rise = t - 1 + t * X * reach, dX * reach
-            slope = 1 + reach * (3 * X + 2 * rise)
-            # Half the curvature times t, with the second derivative of X as 1.9 dX^2 / X to first order.
-            bend = reach * (3 * X + rise * (7 + 2.85 * (1 - 1.2 * z) * rise))
-            step = miss * slope * t / (slope * slope * t - miss * bend)
-            X -= 2 * dX * m * t * step
+            step = (t - 1 + t * X * reach) / (1 + reach * (3 * X + 2 * dX * reach))
             t -= step
             block[UNKNOWN + i] = t
-            put(block, SOLUTION + i, (2 * k * m * t * t, X, dX))
-            unsettled += (abs(step) > close * t) & (i < count)
+            put(block, SOLUTION + i, (2 * k * m * t * t, X - 2 * dX * m * t * step, dX))
+            unsettled += (abs(step) > tolerance * t) & (i < count)
             long += (not ((z > _SHORT[0]) & (z < _SHORT[1]))) & (i < count)
         if long or not unsettled:
             return not long
@@ -303,6 +294,18 @@ def _retrograde(R: Vector, v: Vector) -> bool:
 
 
 @inline
+def _prograde_shape(block: F1, i: int) -> tuple[Vector, float]:
+    """r1, r2 and k of the prograde arc; and R1 x R2 along z, which is zero for an arc over the poles."""
+    R1, R2 = get(block, ORIGIN + POSITION + i), get(block, TARGET + POSITION + i)
+    r1, r2 = np.sqrt(dot(R1, R1)), np.sqrt(dot(R2, R2))
+    # The bisector keeps its digits near 180 degrees, where r1 r2 + R1.R2 cancels.
+    bisector = mix(r2, R1, r1, R2)
+    k = np.sqrt(dot(bisector, bisector) / (r1 * r2))
+    turn = R1[0] * R2[1] - R1[1] * R2[0]
+    return (r1, r2, np.copysign(k, turn)), select(abs(turn) < _OVER_THE_POLES * r1 * r2, 0.0, turn)
+
+
+@inline
 def usual_shape(block: F1, i: int) -> Vector:
     """r1, r2 and k of the usual arc: prograde, unless both bodies are retrograde.
 
@@ -310,15 +313,10 @@ def usual_shape(block: F1, i: int) -> Vector:
     """
     R1, R2 = get(block, ORIGIN + POSITION + i), get(block, TARGET + POSITION + i)
     v1, v2 = get(block, ORIGIN + VELOCITY + i), get(block, TARGET + VELOCITY + i)
-    r1, r2 = np.sqrt(dot(R1, R1)), np.sqrt(dot(R2, R2))
-    # The bisector keeps its digits near 180 degrees, where r1 r2 + R1.R2 cancels.
-    bisector = mix(r2, R1, r1, R2)
-    k = np.sqrt(dot(bisector, bisector) / (r1 * r2))
-    turn = R1[0] * R2[1] - R1[1] * R2[0]
-    turn = select(_retrograde(R1, v1) & _retrograde(R2, v2), -turn, turn)
+    (r1, r2, k), turn = _prograde_shape(block, i)
     ahead = dot(R1, R1) * dot(R2, v1) - dot(R1, v1) * dot(R1, R2)
-    turn = select(abs(turn) < _OVER_THE_POLES * r1 * r2, ahead, turn)
-    return r1, r2, select(turn >= 0, k, -k)
+    sense = select(turn == 0, ahead, select(_retrograde(R1, v1) & _retrograde(R2, v2), -turn, turn))
+    return r1, r2, np.copysign(k, sense)
 
 
 @routine
@@ -342,7 +340,13 @@ def put_arcs(block: F1, count: int) -> None:
 @routine
 def lambert(block: F1, count: int, tolerance: float) -> None:
     """Fill LEAVE, ARRIVE and COST from both POSITIONs and VELOCITYs, TOF and TWO_MU."""
+    unusual = 0
     for i in range(lanes(count)):
+        shape, turn = _prograde_shape(block, i)
+        put(block, SHAPE + i, shape)
+        R1, v1 = get(block, ORIGIN + POSITION + i), get(block, ORIGIN + VELOCITY + i)
+        unusual += ((turn == 0) | (R1[0] * v1[1] < R1[1] * v1[0])) & (i < count)
+    for i in range(lanes(count) if unusual else 0):
         put(block, SHAPE + i, usual_shape(block, i))
     direct_arcs(block, count, tolerance)
     put_arcs(block, count)

@@ -4,6 +4,7 @@ Impulses are radial, along-track and normal. docs/paper.md defines the symbols.
 """
 
 import math
+from typing import TypeAlias
 
 import numpy as np
 
@@ -14,25 +15,27 @@ from pgrdv.kernels.block import (
     EPOCH,
     ORIGIN,
     SCRATCH,
+    SINGULAR,
     TARGET,
     TOF,
     WIDTH,
     Vector,
+    dot,
     get,
+    index,
     lanes,
-    mix,
     put,
     put_impulses,
     put_slopes,
 )
-from pgrdv.kernels.jit import F1, inline, routine
-from pgrdv.kernels.orbits import PAST_POLAR, sincos, wrap
+from pgrdv.kernels.jit import F1, F2, inline, routine, select
+from pgrdv.kernels.orbits import EQUINOCTIAL, PAST_POLAR, sincos, wrap
 
 # Kept for the derivatives: (x, y, z), (A0, B0, zd) and (tau, sin tau, cos tau).
 _OFFSET, _DRIFT, _ARC = SCRATCH, SCRATCH + 3 * WIDTH, SCRATCH + 6 * WIDTH
 
-#: The square of the inclination above which a body is retrograde.
-_RETROGRADE = (math.pi / 2 + PAST_POLAR) ** 2
+#: n, the mean longitude at MJD 0, a, ex, ey, ix and iy.
+Elements: TypeAlias = tuple[float, float, float, float, float, float, float]
 
 
 @inline
@@ -54,41 +57,72 @@ def _impulses(V: float, offset: Vector, drift: Vector, arc: Vector) -> tuple[Vec
 
 
 @inline
-def _elements(block: F1, at: int) -> tuple[Vector, Vector]:
-    """A body's longitude and eccentricity vector; then its inclination vector, and that squared."""
-    ix, iy = block[at + 5 * WIDTH], block[at + 6 * WIDTH]
-    return (block[at + WIDTH], block[at + 3 * WIDTH], block[at + 4 * WIDTH]), (ix, iy, ix * ix + iy * iy)
+def _elements(numbers: F1, at: int, stride: int) -> Elements:
+    """The seven columns of the orbit table, `stride` apart."""
+    n, longitude, a = numbers[index(at)], numbers[index(at + stride)], numbers[index(at + 2 * stride)]
+    ex, ey = numbers[index(at + 3 * stride)], numbers[index(at + 4 * stride)]
+    return n, longitude, a, ex, ey, numbers[index(at + 5 * stride)], numbers[index(at + 6 * stride)]
 
 
 @inline
-def _overturned(elements: tuple[Vector, Vector]) -> tuple[Vector, Vector]:
+def _is_retrograde(body: Elements) -> bool:
+    return body[5] * body[5] + body[6] * body[6] > (math.pi / 2 + PAST_POLAR) ** 2
+
+
+@inline
+def _overturned(body: Elements) -> Elements:
     """The elements after half a turn about the x axis, which makes a retrograde body prograde."""
-    (longitude, ex, ey), (ix, iy, square) = elements
+    n, longitude, a, ex, ey, ix, iy = body
+    square = ix * ix + iy * iy
     s, c, shrink = 2 * ix * iy / square, (ix * ix - iy * iy) / square, math.pi / np.sqrt(square) - 1
-    in_plane = (longitude - 2 * math.atan2(iy, ix), c * ex + s * ey, c * ey - s * ex)
-    return in_plane, (-shrink * ix, shrink * iy, shrink * shrink * square)
+    longitude -= 2 * math.atan2(iy, ix)
+    return n, longitude, a, c * ex + s * ey, c * ey - s * ex, -shrink * ix, shrink * iy
 
 
 @inline
-def _put_offsets(block: F1, i: int, origin: tuple[Vector, Vector], target: tuple[Vector, Vector]) -> None:
-    n, _, a = get(block, ORIGIN + i)
-    n0, _, a0 = get(block, TARGET + i)
-    ahead, ex, ey = mix(1.0, origin[0], -1.0, target[0])
-    ix, iy, _ = mix(1.0, origin[1], -1.0, target[1])
-    t = block[ORIGIN + EPOCH + i]
-    su, cu = sincos(target[0][0] + n0 * t)
-    A0, B0 = wrap(ahead + (n - n0) * t), (a - a0) / a0
-    put(block, _OFFSET + i, (A0 + 2 * (su * ex - cu * ey), B0 - (cu * ex + su * ey), su * ix - cu * iy))
-    put(block, _DRIFT + i, (A0, B0, cu * ix + su * iy))
+def _offsets(origin: Elements, target: Elements, t: float) -> tuple[Vector, Vector]:
+    """(x, y, z) and (A0, B0, zd) at the epoch `t`."""
+    (n, longitude, a), (n0, longitude0, a0) = origin[:3], target[:3]
+    ex, ey, ix, iy = (
+        origin[3] - target[3],
+        origin[4] - target[4],
+        origin[5] - target[5],
+        origin[6] - target[6],
+    )
+    su, cu = sincos(longitude0 + n0 * t)
+    A0, B0 = wrap(longitude - longitude0 + (n - n0) * t), (a - a0) / a0
+    offset = (A0 + 2 * (su * ex - cu * ey), B0 - (cu * ex + su * ey), su * ix - cu * iy)
+    return offset, (A0, B0, cu * ix + su * iy)
 
 
 @routine
 def _overturn(block: F1, count: int) -> None:
     """Work out the offsets again, upside down, for the legs between two retrograde bodies."""
     for i in range(count):
-        origin, target = _elements(block, ORIGIN + i), _elements(block, TARGET + i)
-        if min(origin[1][2], target[1][2]) > _RETROGRADE:
-            _put_offsets(block, i, _overturned(origin), _overturned(target))
+        origin, target = _elements(block, ORIGIN + i, WIDTH), _elements(block, TARGET + i, WIDTH)
+        if _is_retrograde(origin) and _is_retrograde(target):
+            offset, drift = _offsets(_overturned(origin), _overturned(target), block[ORIGIN + EPOCH + i])
+            put(block, _OFFSET + i, offset)
+            put(block, _DRIFT + i, drift)
+
+
+@routine
+def linear_from_one(origins: F2, targets: F2, epoch: float, tof: float, costs: F1) -> bool:
+    """Only the costs, straight from transposed orbit tables. False if the one origin is retrograde."""
+    origin = _elements(origins.reshape(origins.size), EQUINOCTIAL, 1)
+    if _is_retrograde(origin):
+        return False
+    table, size = targets.reshape(targets.size), len(costs)
+    for j in range(size):
+        target = _elements(table, EQUINOCTIAL * size + j, size)
+        offset, drift = _offsets(origin, target, epoch)
+        tau = target[0] * tof
+        s, c = sincos(tau)
+        leave, arrive = _impulses(1.0, offset, drift, (tau, s, c))
+        speed = SPEED * target[0] * target[2]
+        cost = speed * (np.sqrt(dot(leave, leave)) + np.sqrt(dot(arrive, arrive)))
+        costs[j] = select(cost < SINGULAR, cost, 2 * SINGULAR)
+    return True
 
 
 @routine
@@ -96,15 +130,18 @@ def linear(block: F1, count: int) -> None:
     """Fill LEAVE, ARRIVE and COST from both ORBITs, the origin's EPOCH and TOF."""
     retrograde = 0
     for i in range(lanes(count)):
-        origin, target = _elements(block, ORIGIN + i), _elements(block, TARGET + i)
-        _put_offsets(block, i, origin, target)
-        retrograde += min(origin[1][2], target[1][2]) > _RETROGRADE
+        origin, target = _elements(block, ORIGIN + i, WIDTH), _elements(block, TARGET + i, WIDTH)
+        offset, drift = _offsets(origin, target, block[ORIGIN + EPOCH + i])
+        put(block, _OFFSET + i, offset)
+        put(block, _DRIFT + i, drift)
+        retrograde += _is_retrograde(origin) & (i < count)
+    for i in range(lanes(count)):
         tau = block[TARGET + i] * block[TOF + i]
         s, c = sincos(tau)
         put(block, _ARC + i, (tau, s, c))
     if retrograde:
         _overturn(block, count)
-    # Two short loops overlap their iterations better than one long one.
+    # Short loops overlap their iterations better than one long one.
     for i in range(lanes(count)):
         n0, _, a0 = get(block, TARGET + i)
         offset, drift, arc = get(block, _OFFSET + i), get(block, _DRIFT + i), get(block, _ARC + i)

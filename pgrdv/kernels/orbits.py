@@ -20,8 +20,8 @@ COLUMNS = 16
 #: A body is retrograde if it is this far past polar, in radians, so that rounding cannot tip a polar one.
 PAST_POLAR = 1e-6
 
-#: After a step of Halley's below this, in radians, one of Newton's leaves an error under 1e-13.
-_LAST_STEP = 0.01
+#: Steps of Halley's, in radians, that leave an error under 1e-13: alone, and with one of Newton's after.
+_TINY_STEP, _SMALL_STEP = 1e-5, 1e-2
 
 
 def _fit(function: Callable[[Any], Any], terms: int, reach: float) -> tuple[float, ...]:
@@ -97,25 +97,28 @@ def states(body: F1, count: int) -> None:
         body[mean + i] = m
         body[eccentric + i] = m + 2 * e * s * c / np.sqrt((1 - e) * (1 - e) + 4 * e * s * s + 1e-30)
     for _ in range(60):
-        unsettled = 0
+        unsettled = rough = 0
         for i in range(lanes(count)):
             e = body[ORBIT + 2 * WIDTH + i]
             s, c = sincos(body[eccentric + i])
             miss, slope = body[eccentric + i] - e * s - body[mean + i], 1 - e * c
             step = -miss * slope / max(slope * slope - 0.5 * miss * e * s, 0.5 * slope * slope)  # Halley
-            # The step is small, so a short series turns the sine and cosine, and Newton's step comes cheap.
-            square = step * step
-            ds = step - step * square * (1 / 6 - square * (1 / 120))
-            dc = square * (0.5 - square * (1 / 24 - square * (1 / 720)))
-            rise, fall = c * ds - s * dc, s * ds + c * dc
-            s, c, near = s + rise, c - fall, abs(step) < _LAST_STEP * slope
-            last = select(near, (e * rise - miss - step) / (1 - e * c), 0.0)
-            body[eccentric + i] += step + last
-            body[sine + i] = s + last * (c - 0.5 * last * s)
-            body[cosine + i] = c - last * (s + 0.5 * last * c)
-            unsettled += (not near) & (abs(step) < np.inf) & (i < count)
+            body[eccentric + i] += step
+            body[sine + i] = s + step * (c - 0.5 * step * s)
+            body[cosine + i] = c - step * (s + 0.5 * step * c)
+            body[POSITION + i] = step
+            unsettled += (abs(step) > _SMALL_STEP * slope) & (i < count)
+            rough += (abs(step) > _TINY_STEP * slope) & (i < count)
         if unsettled == 0:
             break
+    for i in range(lanes(count) if rough else 0):
+        # That sine and cosine are too large by step^4/8, and of a slightly larger angle. Newton starts there.
+        e, step = body[ORBIT + 2 * WIDTH + i], body[POSITION + i]
+        square = step * step
+        angle, shrink = body[eccentric + i] + step * square * (1 / 6 - square / 20), 1 - square * square / 8
+        s, c = shrink * body[sine + i], shrink * body[cosine + i]
+        step = (body[mean + i] + e * s - angle) / (1 - e * c)
+        body[sine + i], body[cosine + i] = s + step * (c - 0.5 * step * s), c - step * (s + 0.5 * step * c)
     for i in range(lanes(count)):
         n, _m0, e = get(body, ORBIT + i)
         major, minor = get(body, ORBIT + 3 * WIDTH + i), get(body, ORBIT + 6 * WIDTH + i)
