@@ -18,7 +18,6 @@ Both solvers use only square roots and divisions, so both vectorise.
 """
 
 import numpy as np
-from numpy.polynomial import Polynomial
 
 from pgrdv.constants import SPEED
 from pgrdv.kernels.block import (
@@ -41,6 +40,7 @@ from pgrdv.kernels.block import (
     put_impulses,
     put_slopes,
 )
+from pgrdv.kernels.gauss import any_x, halves_of, near_x, x_of_halves
 from pgrdv.kernels.jit import F1, F2, inline, routine, select
 from pgrdv.kernels.orbits import PAST_POLAR, angle_of
 
@@ -66,70 +66,9 @@ _OFF_THE_PARABOLA = 5e-4
 _OVER_THE_POLES = 1e-13
 
 
-def _convergent(terms: int) -> tuple[tuple[float, ...], tuple[float, ...]]:
-    """Numerator and denominator, highest power first, of Gauss's continued fraction for X."""
-    top = bottom = Polynomial([1.0])
-    for n in range(terms, 0, -1):
-        c = ((n + 2) * (n + 5) if n % 2 else n * (n - 3)) / ((2 * n + 1) * (2 * n + 3))
-        top, bottom = bottom, bottom - Polynomial([0.0, c]) * top
-    return tuple(4 / 3 * float(c) for c in top.coef[::-1]), tuple(map(float, bottom.coef[::-1]))
-
-
-_TOP, _BOTTOM = _convergent(16)
-
-
 def two_mu(orbits: F2) -> float:
     """TWO_MU for the bodies of an orbit table, by Kepler's third law."""
     return float(2 * orbits[0, 0] ** 2 * np.linalg.norm(orbits[0, 3:6]) ** 3)
-
-
-@inline
-def _near_x(z: float) -> tuple[float, float]:
-    """X and its derivative, good to 1e-12 for -1 < z < 1/2."""
-    p = dp = q = dq = 0.0
-    for j in range(9):
-        dp, dq = dp * z + p, dq * z + q
-        p, q = p * z + _TOP[j], q * z + _BOTTOM[j]
-    inverse = 1 / q
-    return p * inverse, (dp - p * inverse * dq) * inverse
-
-
-@inline
-def _double(c: float, X: float, dX: float) -> tuple[float, float]:
-    """X and its derivative at z = 1 - c^2, from those at half the anomaly, where z = (1 - c)/2."""
-    s = 1 / c
-    whole = (0.25 * X + c) * s * s * s
-    return whole, 0.5 * s * s * (3 * whole - (1 - 0.125 * dX) * s * s)
-
-
-@inline
-def _halves(u: float) -> Vector:
-    """The cosines of dE/4, dE/8 and dE/16, from the square of the first."""
-    c1 = np.sqrt(u)
-    c2 = np.sqrt(0.5 + 0.5 * c1)
-    return c1, c2, np.sqrt(0.5 + 0.5 * c2)
-
-
-@inline
-def _any_x(u: float) -> tuple[float, float]:
-    """X and its derivative at z = 1 - u, for every conic: halve the anomaly three times."""
-    c1, c2, c3 = _halves(u)
-    X, dX = _near_x(0.5 - 0.5 * c3)
-    X, dX = _double(c3, X, dX)
-    X, dX = _double(c2, X, dX)
-    return _double(c1, X, dX)
-
-
-@inline
-def _x_of_halves(halves: Vector) -> float:
-    """X alone. It is `_any_x` on a common denominator, so that it divides only once."""
-    c1, c2, c3 = halves
-    z, p, q = 0.5 - 0.5 * c3, _TOP[0], _BOTTOM[0]
-    for j in range(1, 9):
-        p, q = p * z + _TOP[j], q * z + _BOTTOM[j]
-    p, q = 0.25 * p + c3 * q, q * (c3 * c3 * c3)
-    p, q = 0.25 * p + c2 * q, q * (c2 * c2 * c2)
-    return (0.25 * p + c1 * q) / (q * (c1 * c1 * c1))
 
 
 @routine
@@ -156,7 +95,7 @@ def _short_arcs(block: F1, count: int, tolerance: float) -> bool:
             t, m, l = get(block, UNKNOWN + i)
             k, reach = block[SHAPE + 2 * WIDTH + i], m * t * t
             z = reach - l
-            X, dX = _near_x(z)
+            X, dX = near_x(z)
             step = (t - 1 + t * X * reach) / (1 + reach * (3 * X + 2 * dX * reach))
             t -= step
             block[UNKNOWN + i] = t
@@ -252,9 +191,9 @@ def _any_arcs(block: F1, count: int, tolerance: float) -> None:
             block[UNKNOWN + i] = x
             put(block, SOLUTION + i, _conic(x, get(block, FAMILY + i)))
         for i in range(lanes(count)):
-            put(block, _HALVES + i, _halves(block[SOLUTION + 2 * WIDTH + i]))
+            put(block, _HALVES + i, halves_of(block[SOLUTION + 2 * WIDTH + i]))
         for i in range(lanes(count)):
-            eta, X = block[SOLUTION + WIDTH + i], _x_of_halves(get(block, _HALVES + i))
+            eta, X = block[SOLUTION + WIDTH + i], x_of_halves(get(block, _HALVES + i))
             block[SOLUTION + WIDTH + i] = eta * (0.5 * X * eta * eta + 2 * block[FAMILY + i])
         unsettled = 0
         for i in range(lanes(count)):
@@ -382,7 +321,7 @@ def lambert_slopes(block: F1, count: int) -> None:
         missing += np.isnan(block[SOLUTION + WIDTH + i]) & (i < count)
     for i in range(lanes(count) if missing else 0):
         w, X, dX = get(block, SOLUTION + i)
-        found = _any_x(dX)
+        found = any_x(dX)
         put(block, SOLUTION + i, (w, select(np.isnan(X), found[0], X), select(np.isnan(X), found[1], dX)))
     for i in range(lanes(count)):
         shifted, stretched = _slopes(block, i, 1.0, 0.0), _slopes(block, i, 0.0, 1.0)
