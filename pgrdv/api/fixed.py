@@ -11,8 +11,9 @@ from pgrdv.catalog.lookup import as_ids
 from pgrdv.errors import InputError, NoTourError
 from pgrdv.mission import Mission
 from pgrdv.models import ModelChoice, causes, model_of
-from pgrdv.objectives.base import UNFLYABLE, deciding_dv
+from pgrdv.objectives.base import UNFLYABLE
 from pgrdv.timing.best import best_route
+from pgrdv.timing.report import route_of
 from pgrdv.timing.sequence import check_kinds, fixed_sequence
 from pgrdv.tour import Tour
 from pgrdv.workers import Workers, thread_count
@@ -40,7 +41,8 @@ def solve(
     if isinstance(tour, int):
         raise NoTourError(legs.why_unflyable(route, tour))
     # Where the route's figures are in doubt, those of the flight overrule them.
-    if broken := causes.past_budget(mission, deciding_dv(tour)) if legs.doubt else legs.broken_limit(route):
+    flown = route_of(tour, route.rows)
+    if broken := causes.past_budget(mission, tour.dv) if legs.doubt else legs.broken_limit(flown):
         raise NoTourError(broken)
     return tour
 

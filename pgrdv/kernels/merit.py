@@ -20,6 +20,10 @@ STENCIL = 3
 #: In setting scales, no leg counts for more than this many m/s, as one with no arc would.
 DEAREST = 1e5
 
+#: The duration is measured in this share of a usual leg, which makes its barrier the steepest by far: it
+#: must hold even against legs that are past their limits.
+_DURATION_UNIT = 1e-3
+
 # The limits on a whole tour. Their rows follow those of the legs.
 DURATION, BUDGET, MASS = range(MOST_DENSE)
 
@@ -100,7 +104,7 @@ def _over(terms: Terms, ledger: Ledger, which: int, t: F1, days: float) -> float
     """How far a limit on the tour is passed, as a fraction. Fills its `shares`."""
     paid, shares, legs = ledger.paid, ledger.shares[which], len(ledger.paid)
     if which == DURATION:
-        return (t[len(t) - 1] - t[0] - terms.duration) / days
+        return (t[len(t) - 1] - t[0] - terms.duration) / (_DURATION_UNIT * days)
     spent, mass = 0.0, 0.0
     for k in range(legs):
         spent += paid[k]
@@ -171,9 +175,10 @@ def assemble(terms: Terms, scratch: Scratch, ledger: Ledger, ceilings: F1, days:
         for k in range(n + 1):
             work[k, column] = 0.0
         if which == DURATION:
-            work[1, column], work[n, column] = -root / days, root / days
-            sums[1, GRADIENT] -= limits[legs + which, FORCE] / days
-            sums[n, GRADIENT] += limits[legs + which, FORCE] / days
+            rate = 1 / (_DURATION_UNIT * days)
+            work[1, column], work[n, column] = -root * rate, root * rate
+            sums[1, GRADIENT] -= limits[legs + which, FORCE] * rate
+            sums[n, GRADIENT] += limits[legs + which, FORCE] * rate
             continue
         for k in range(legs):
             for a in range(3):

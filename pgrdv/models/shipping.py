@@ -1,5 +1,6 @@
 """A user's function on its way to another process, and what tells it from other functions."""
 
+import dis
 import hashlib
 import inspect
 import pickle
@@ -17,7 +18,7 @@ from pgrdv.errors import InputError
 #: Seconds that a fresh process may take to load a function. One that imports a large library takes many.
 _PATIENCE = 300
 #: How many references deep the digest follows what a function holds.
-_DEPTH = 4
+_DEPTH = 5
 
 _LOAD = "import pickle, sys; sys.path[:], packed = pickle.load(sys.stdin.buffer); pickle.loads(packed)"
 _WAY_OUT = "Let it open its files and devices when first called, or run without islands."
@@ -73,46 +74,48 @@ def check_travels(function: Any) -> None:
 def digest(function: Any) -> str:
     """The same for the same code and settings in any process.
 
-    It follows defaults, closures, attributes and the globals that the code names, as far as they are numbers
-    with a fraction, text, arrays, tuples or more functions. Whole numbers, lists and dictionaries that the
-    function can change are passed over, since they are often counters and caches.
+    It follows defaults, closures, public attributes and the globals that the code names, as far as they are
+    numbers, text, arrays, tuples or more functions. It passes over likely counters and caches: lists,
+    dictionaries, and any name that the code assigns to.
     """
     hasher = hashlib.sha256()
-    _feed(hasher, function, _DEPTH, fixed=True)
+    _feed(hasher, function, _DEPTH)
     return hasher.hexdigest()[:16]
 
 
-def _feed(hasher: Any, thing: Any, depth: int, fixed: bool) -> None:
-    """`fixed` is for what a call cannot rebind: constants, defaults and the arguments of a partial."""
-    if isinstance(thing, float | str | bytes | bool) or (fixed and isinstance(thing, int)):
+def _feed(hasher: Any, thing: Any, depth: int) -> None:
+    if isinstance(thing, int | float | str | bytes):
         hasher.update(repr(thing).encode(errors="backslashreplace"))
-    elif isinstance(thing, np.ndarray) and not thing.dtype.hasobject:
-        hasher.update(thing.tobytes())
+    elif isinstance(thing, np.ndarray | np.generic):
+        hasher.update(b"" if thing.dtype.hasobject else thing.tobytes())
     elif isinstance(thing, CodeType):
-        hasher.update(thing.co_code + " ".join(thing.co_names).encode())
-        _feed(hasher, thing.co_consts, depth, True)
+        _feed(hasher, (thing.co_code, thing.co_names, thing.co_consts), depth)
     elif isinstance(thing, tuple):
         for part in thing:
-            _feed(hasher, part, depth, True)
+            _feed(hasher, part, depth)
     elif depth and not isinstance(thing, ModuleType | type):
-        for part, is_fixed in _parts(thing):
-            _feed(hasher, part, depth - 1, is_fixed)
+        _feed(hasher, _parts(thing), depth - 1)
 
 
-def _parts(thing: Any) -> list[tuple[Any, bool]]:
+def _parts(thing: Any) -> tuple[Any, ...]:
     if isinstance(thing, partial):
-        return [((thing.func, thing.args, tuple(sorted(thing.keywords.items()))), True)]
+        return thing.func, thing.args, *sorted(thing.keywords.items())
     if inspect.ismethod(thing):
-        return [((thing.__func__, thing.__self__), True)]
-    if inspect.isfunction(thing):
-        if (thing.__module__ or "").partition(".")[0] == "pgrdv":
-            return [(thing.__qualname__, True)]
-        defaults = thing.__defaults__, tuple((thing.__kwdefaults__ or {}).values())
-        try:
-            held = inspect.getclosurevars(thing)
-        except ValueError:  # A cell of its closure is still empty.
-            return [((thing.__code__, defaults), True)]
-        named = sorted({**held.globals, **held.nonlocals}.items())
-        return [((thing.__code__, defaults), True), *((value, False) for _, value in named)]
-    state = [(value, False) for key, value in sorted(getattr(thing, "__dict__", {}).items()) if key[0] != "_"]
-    return [(type(thing).__call__, True), *state] if callable(thing) else []
+        return thing.__func__, *_settings(getattr(thing.__self__, "__dict__", {}), thing.__func__)
+    if not inspect.isfunction(thing):
+        return (thing.__call__,) if callable(thing) and inspect.ismethod(thing.__call__) else ()
+    if (thing.__module__ or "").partition(".")[0] == "pgrdv":
+        return (thing.__qualname__,)
+    own = thing.__code__, thing.__defaults__, *(thing.__kwdefaults__ or {}).values()
+    try:
+        held = inspect.getclosurevars(thing)
+    except ValueError:  # A cell of its closure is still empty.
+        return own
+    return *own, *_settings({**held.globals, **held.nonlocals}, thing)
+
+
+def _settings(named: dict[str, Any], function: Any) -> list[Any]:
+    """The values of the public names that the function does not assign to."""
+    steps = dis.get_instructions(function) if inspect.isfunction(function) else ()
+    assigned = {step.argval for step in steps if step.opname in ("STORE_GLOBAL", "STORE_DEREF", "STORE_ATTR")}
+    return [named[key] for key in sorted(named) if key not in assigned and not key.startswith("_")]

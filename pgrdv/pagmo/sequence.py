@@ -31,7 +31,8 @@ class SequenceProblem(TourProblem):
         x[0]          the delay of the first departure: from none to all that the shortest tour leaves unused,
                       or to `launch_by`
         x[k]          the flight time of leg k: from mission.tof[0] to mission.tof[1]
-        x[N - 1 + k]  the wait after leg k, beyond the stay: from none to mission.wait
+        x[N - 1 + k]  the wait after leg k, beyond the stay: from none to mission.wait, or to all that the
+                      shortest tour leaves unused
 
     The fitness is::
 

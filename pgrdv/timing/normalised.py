@@ -50,10 +50,9 @@ class Normalised(ABC):
         self.programme, self.sequence, self.unit = programme, sequence, unit
         self.constrained, self.boxed, self.duration = constrained, boxed, duration
         self.slack = programme.slack(n)
-        flight = programme.longest - programme.shortest - mission.wait
-        self.scale = np.array(
-            [programme.delay(n), *[flight] * (n - 1), *[mission.wait] * (n - 2) * bool(mission.wait)]
-        )
+        flight = mission.tof[1] - mission.tof[0]
+        waits = [min(mission.wait, programme.stretch(n))] * (n - 2) * bool(mission.wait)
+        self.scale = np.array([programme.delay(n), *[flight] * (n - 1), *waits])
         #: Days by which a vector may overrun and still count as feasible.
         self.days_tolerance = _MISS * self.slack + _ROUNDING
         self._first = programme.earliest + programme.shortest * np.arange(n)

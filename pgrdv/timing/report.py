@@ -92,6 +92,14 @@ def as_tour(model: "LegModel", flight: Flight, account: Account) -> Tour:
     )
 
 
+def route_of(tour: Tour, rows: tuple[int, ...]) -> Route:
+    """The route of a tour of these rows, with its exact delta-v. Its excess is not worked out."""
+    mission, ready = tour.mission, np.add(tour.epochs, tour.mission.stay)
+    epochs = np.array([*(visit.departure for visit in tour.visits[:-1]), ready[-1]])
+    waits = np.append(0.0, np.maximum(epochs - ready, 0.0)[1:]).tolist() if mission.wait else ()
+    return Route(tour.dv, 0.0, rows, tuple(epochs.tolist()), tuple(waits))
+
+
 def build_tour(catalog: Catalog, programme: Programme, sequence: I1, epochs: F1) -> Tour:
     """The tour of these rows of `catalog`, whose orbits are the programme's, at the programme's epochs."""
     from pgrdv.models import model_of
