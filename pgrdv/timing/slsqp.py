@@ -15,7 +15,7 @@ from pgrdv.timing.ruled_objective import Sloped
 
 #: The m/s by which norms are smoothed in each pass, where an optimum may lie on a kink.
 _SMOOTHING = (10.0, 1.0, 0.1, 0.01, 0.001)
-#: Passes under further rules. Each starts from a fresh Hessian, which frees one that a kink has stalled.
+#: The most passes under further rules. Each has a fresh Hessian, which frees one that a kink has stalled.
 _PASSES = 3
 #: SLSQP stops at this relative gain, or after so many evaluations and so many more for each variable.
 _GAIN, _EVALUATIONS, _EVALUATIONS_EACH = 1e-11, 200, 40
@@ -71,7 +71,10 @@ def _under_rules(programme: RuledProgramme, sequence: I1, epochs: F1, waits: F1 
         _run(solver, start)
         times, idle = objective.timings(np.array(tried))
         found = programme.polish(sequence, programme.repaired(times), iterations=0, waits=idle)
-        best = programme.best(Timings.joined([best, found]))
+        found = programme.best(found)
+        if not programme.is_better(found, best)[0]:
+            break
+        best = found
     return best
 
 
