@@ -11,19 +11,23 @@ from pgrdv.files import FilePath
 from pgrdv.kernels.jit import clock
 from pgrdv.limits import DEFAULT_TIME_LIMIT, MAX_THREADS
 from pgrdv.mission import DEFAULT_TARGETS, Mission, as_float
-from pgrdv.selection import Progress, Searcher, Task, result_of, whole_graph
+from pgrdv.models import ModelChoice
+from pgrdv.selection import Problem, Progress, Searcher, result_of
 from pgrdv.selection.checkpoint import Checkpoint
-from pgrdv.selection.export import to_networkx
+from pgrdv.selection.graph.export import graph_of_bodies, graph_of_clusters
+from pgrdv.selection.strategies import grower_for
 from pgrdv.timing.sequence import check_kinds
 from pgrdv.tour import Result
 from pgrdv.workers import Workers, thread_count, whole_number
+
+_GRAPHS = {"bodies": graph_of_bodies, "clusters": graph_of_clusters}
 
 
 def search(
     catalog: Catalog,
     mission: Mission,
     *,
-    model: str = "lambert",
+    model: ModelChoice = "lambert",
     time_limit: float | None = None,
     effort: int | None = None,
     seed: int = 0,
@@ -40,7 +44,8 @@ def search(
     """Choose, group, order and time the targets of a mission.
 
     changes: any field of the mission, such as `targets`, `spacecraft`, `dv_max`, `value` or `cover`.
-    model: "lambert", or "linear" to search on the paper's model alone. The figures are exact either way.
+    model: "lambert", or "linear" to search on the paper's model alone. Or your own function, with the
+        signature of `delta_v`, for a rendezvous. A tour's `dv` is on exact arcs whichever decides.
     time_limit: seconds of wall time, compilation apart; 10 if there is no `effort` either.
     effort: a number of rounds. With a seed, it gives the same result on any number of threads.
     threads: None for every core.
@@ -63,21 +68,21 @@ def search(
     effort = None if effort is None else whole_number("--effort", effort, 1, 10**9)
     islands = None if islands is None else whole_number("--islands", islands, 1, MAX_THREADS)
     time_limit = DEFAULT_TIME_LIMIT if time_limit is None and effort is None else time_limit
-    task = Task(catalog, mission.replace(**changes), model, graph, where)
-    if task.model != model:
+    problem = Problem(catalog, mission.replace(**changes), model, graph, where)
+    if isinstance(model, str) and problem.model.name != model:
         warnings.warn(
             "An engine needs exact arcs, so --model linear is not used.", PgrdvWarning, stacklevel=2
         )
-    searcher = Searcher(task, whole_number("--seed", seed, 0, 2**64 - 1), thread_count(threads))
-    saved = None if checkpoint is None else Checkpoint(checkpoint, task)
-    searcher.known = (saved and saved.load()) or searcher.known
+    searcher = Searcher(problem, whole_number("--seed", seed, 0, 2**64 - 1), thread_count(threads))
+    saved = None if checkpoint is None else Checkpoint(checkpoint, problem)
+    searcher.state = (saved and saved.load()) or searcher.state
 
     def after_round() -> None:
         if saved:
-            saved.save(searcher.known)
+            saved.save(searcher.state)
 
     seconds = None if time_limit is None else max(time_limit - (clock() - began), 0.0)
-    rounds = None if effort is None else max(effort - searcher.known.rounds, 0)
+    rounds = None if effort is None else max(effort - searcher.state.rounds, 0)
     stop = stop or threading.Event()
     try:
         if islands or ipyparallel:
@@ -88,24 +93,24 @@ def search(
             searcher.run(seconds, rounds, stop, progress, after_round)
         interrupted = stop.is_set()
     except KeyboardInterrupt:
-        if not searcher.known.best:
+        if not searcher.state.best:
             raise
         interrupted = True
         warnings.warn("The search was interrupted. This is its best so far.", PgrdvWarning, stacklevel=2)
     if saved:
-        saved.save(searcher.known, final=True)
+        saved.save(searcher.state, final=True)
     run = {
-        "model": task.model,
+        "model": problem.model.name,
         "seed": searcher.seed,
         "threads": searcher.threads,
         "time_limit": time_limit,
         "effort": effort,
-        "rounds": searcher.known.rounds,
+        "rounds": searcher.state.rounds,
         "seconds": clock() - began,
-        "bodies": len(task.catalog),
+        "bodies": len(problem.catalog),
         "interrupted": interrupted,
     }
-    return result_of(searcher.known, run)
+    return result_of(searcher.state, run, searcher.exhausted)
 
 
 def cluster_graph(
@@ -113,20 +118,28 @@ def cluster_graph(
     mission: Mission,
     targets: int | None = None,
     *,
-    model: str = "lambert",
+    model: ModelChoice = "lambert",
     threads: int | None = None,
+    of: str = "bodies",
 ) -> Any:
     """A networkx graph of the bodies that can reach each other cheaply in the window.
 
-    Nodes are IDs, each with a `cluster`; cluster 0 is the tightest. Edges have a `dv`, the price in m/s
-    of the cheapest leg that was sampled. `targets` sets the flight time at which legs are sampled.
-    Edit the graph as you like and pass it to `search`.
+    Nodes are IDs, each with a `cluster` and a `community`; number 0 is the tightest. Edges have a `dv`, the
+    price in m/s of the cheapest leg that was sampled. `targets` sets the flight time at which legs are
+    sampled. Edit the graph as you like and pass it to `search`.
+
+    With `of="clusters"` it is the graph of those clusters, of the kind whose communities steer a search.
+    Each has its `size`, `community` and `bodies`, and an edge's `weight` counts the cheap hops between two.
     """
+    if not isinstance(of, str) or of not in _GRAPHS:
+        raise InputError(f"of is {of!r}. Choose {' or '.join(map(repr, _GRAPHS))}.")
     check_kinds(catalog, mission)
     n = targets or mission.targets or min(DEFAULT_TARGETS, mission.most_targets, max(len(catalog), 2))
-    anchors = mission.must_visit[: n - 1]
-    task = Task(
-        catalog, mission.replace(targets=n, spacecraft=1, cover=False, value=None, must_visit=anchors), model
+    anchors = mission.must_visit[: n - 1 - (mission.end is not None)]
+    problem = Problem(
+        catalog,
+        mission.replace(targets=n, spacecraft=1, cover=False, value=None, groups=None, must_visit=anchors),
+        model,
     )
     with Workers(thread_count(threads)) as workers:
-        return to_networkx(task, whole_graph(task, workers))
+        return _GRAPHS[of](problem, grower_for(problem).whole_graph(workers))

@@ -25,6 +25,13 @@ class Rank(NamedTuple):
     loss: float
     price: float
 
+    def is_clearly_below(self, other: "Rank", share: float) -> bool:
+        """Whether this is better, by the first field in which the two differ by more than this share."""
+        for new, old in zip(self, other, strict=True):
+            if not math.isclose(new, old, rel_tol=share):
+                return new < old
+        return False
+
 
 class Objective(ABC):
     """Which of two plans is better, what a body and a day are worth, and what is out of bounds.

@@ -9,7 +9,9 @@ import pygmo
 from pgrdv.pagmo.algorithm import Algorithm, is_better, ranking
 from pgrdv.pagmo.problem import info
 from pgrdv.pagmo.selection import SelectionProblem
-from pgrdv.selection import Knowledge, Route, Searcher
+from pgrdv.route import Route
+from pgrdv.selection import Searcher, SearchState
+from pgrdv.selection.beams.survey import Survey
 from pgrdv.workers import thread_count, whole_number
 
 
@@ -45,25 +47,25 @@ class BeamSearch(Algorithm):
 
     def evolve(self, population: pygmo.population) -> pygmo.population:
         udp = self._problem_of(population, SelectionProblem, "For a SequenceProblem use SQP.")
-        population, self._log, task = copy(population), [], udp.task
-        searcher = Searcher(task, self._seed, thread_count(self.threads))
-        if task.fingerprint in self._learnt:
-            searcher.known = Knowledge.from_dict(task, self._learnt[task.fingerprint])
-        known, given = searcher.known, udp.routes(population.get_x())
-        searcher.offer(route for route in given if task.allows(np.array([route.rows]))[0])
-        start = min(given, key=task.rank).cost
+        population, self._log, selection = copy(population), [], udp.task
+        searcher = Searcher(selection, self._seed, thread_count(self.threads))
+        if selection.fingerprint in self._learnt:
+            searcher.state = SearchState.from_dict(selection, self._learnt[selection.fingerprint])
+        state, given = searcher.state, udp.routes(population.get_x())
+        searcher.offer(route for route in given if selection.allows(np.array([route.rows]))[0])
+        start = min(given, key=selection.rank).cost
         for number in range(self.rounds):
-            if deep := known.surveys >= self.depth:
-                known.since_survey = -1  # so that no survey falls due
-            known.since_gain = 0
+            if deep := bool(state.candidate) and state.turns.count(Survey.name) >= self.depth:
+                searcher.strategies = [each for each in searcher.strategies if each.name != Survey.name]
+            state.since_gain = 0
             searcher.run(rounds=1)
             if self._verbosity and number % self._verbosity == 0:
-                best = next(iter(known.best or known.draft), min(given, key=task.rank)).cost
-                self._record(number + 1, known.surveys, best, start - best)
-            if deep and known.since_gain:
+                best = next(iter(state.best or state.candidate), min(given, key=selection.rank)).cost
+                self._record(number + 1, state.turns.count(Survey.name), best, start - best)
+            if deep and state.since_gain:
                 break
-        self._learnt = {task.fingerprint: known.to_dict()}
-        self._settle(population, udp, given, [*known.best, *known.pool.best(task.most, len(given))])
+        self._learnt = {selection.fingerprint: state.to_dict()}
+        self._settle(population, udp, given, [*state.best, *state.pool.best(selection.most, len(given))])
         return population
 
     def get_name(self) -> str:
@@ -85,7 +87,7 @@ class BeamSearch(Algorithm):
         """Put the best of `found` in place of the worst individuals, and hold no sequence twice."""
         problem, held = population.problem, [route.rows for route in given]
         for route in found:
-            x = udp.vector_of(route.rows, route.epochs)
+            x = udp.vector_of(route.rows, route.epochs, route.waits)
             index = held.index(route.rows) if route.rows in held else ranking(population)[-1]
             if is_better(problem, f := problem.fitness(x), population.get_f()[index]):
                 population.set_xf(index, x, f)

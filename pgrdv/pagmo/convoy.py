@@ -8,10 +8,13 @@ import numpy as np
 import pygmo
 
 from pgrdv.kernels.jit import F1, clock
-from pgrdv.selection import Knowledge, Route, Searcher
+from pgrdv.route import Route
+from pgrdv.selection import Searcher, SearchState
 
 # An island reports after its first whole round past this many seconds.
 _STEP = 0.5
+# It sends this many routes of each length for each spacecraft.
+_MIGRANTS = 20
 
 # This process's searchers, by run and by island, each with the tours that it has already seen.
 _RUNS: dict[str, dict[int, tuple[Searcher, set[Route]]]] = {}
@@ -20,11 +23,12 @@ _RUNS: dict[str, dict[int, tuple[Searcher, set[Route]]]] = {}
 class Tours:
     """A problem whose individuals are timed tours, spelt out, so that those of any mission can migrate.
 
-    The vector is the cost, the excess load, the number of bodies, their rows, their epochs and then zeros.
+    The vector is the cost, the excess load, the number of bodies, their rows, epochs and any waits, and
+    then zeros. The number of bodies is negative if there are waits.
     """
 
     def __init__(self, most: int) -> None:
-        self.length = 3 + 2 * most
+        self.length = 3 + 3 * most
 
     def get_bounds(self) -> tuple[F1, F1]:
         return np.full(self.length, -np.inf), np.full(self.length, np.inf)
@@ -33,13 +37,15 @@ class Tours:
         return x[:1]
 
     def encode(self, route: Route) -> F1:
-        values = [route.cost, route.excess, len(route.rows), *route.rows, *route.epochs]
+        count = -len(route.rows) if route.waits else len(route.rows)
+        values = [route.cost, route.excess, count, *route.rows, *route.epochs, *route.waits]
         return np.array(values + [0.0] * (self.length - len(values)))
 
     @staticmethod
     def decode(x: list[float]) -> Route:
-        n = int(x[2])
-        return Route(x[0], x[1], tuple(map(int, x[3 : 3 + n])), tuple(x[3 + n : 3 + 2 * n]))
+        n = abs(int(x[2]))
+        rows, epochs, waits = (tuple(x[3 + part * n :][:n]) for part in range(3))
+        return Route(x[0], x[1], tuple(map(int, rows)), epochs, waits if x[2] < 0 else ())
 
 
 class Welcome:
@@ -72,7 +78,7 @@ class Rounds:
     def evolve(self, population: pygmo.population) -> pygmo.population:
         began, (searcher, seen) = clock(), self._resident()
         deadline = began + (np.inf if self.seconds is None else self.seconds)
-        searcher.share, known = self.share, searcher.known
+        searcher.share, state = self.share, searcher.state
         arrived = [route for route in map(Tours.decode, population.get_x().tolist()) if route not in seen]
         if arrived:
             searcher.offer(arrived, lambda: clock() > deadline)
@@ -81,18 +87,18 @@ class Rounds:
             if clock() > began + _STEP:
                 break
 
-        elite = searcher.elite(20 * searcher.task.mission.spacecraft)
+        elite = searcher.elite(_MIGRANTS * searcher.problem.mission.spacecraft)
         news = [route for route in elite if route not in seen]
         seen.update(arrived, elite)
         self.finished = self._done(searcher)
-        self.report = {name: getattr(known, name) for name in _REPORTED} | {"pool": news}
+        self.report = {name: getattr(state, name) for name in _REPORTED} | {"pool": news}
         tours, population = population.problem.extract(Tours), pygmo.population(population.problem)
         for route in elite:
             population.push_back(tours.encode(route), [route.cost])
         return population
 
     def _done(self, searcher: Searcher) -> bool:
-        return searcher.known.rounds >= self.last or searcher.exhausted
+        return searcher.state.rounds >= self.last or searcher.exhausted
 
     def _resident(self) -> tuple[Searcher, set[Route]]:
         if self.opening:
@@ -106,7 +112,7 @@ class Rounds:
         return _RUNS[self.run][self.island]
 
 
-_REPORTED = ("rounds", "surveys", "draft", "best", "tours", "checked")
+_REPORTED = ("rounds", "turns", "searched", "candidate", "best", "tours", "checked")
 
 
 def evolved(message: bytes) -> bytes:
@@ -116,20 +122,17 @@ def evolved(message: bytes) -> bytes:
     return pickle.dumps((algorithm, population))
 
 
-def absorb(known: Knowledge, report: dict[str, Any]) -> None:
-    """Add an island's report to `known`. Its tours have been checked there, and are not checked again."""
-    rank = known.task.rank
-    known.rounds, known.surveys = max(known.rounds, report["rounds"]), max(known.surveys, report["surveys"])
+def absorb(state: SearchState, report: dict[str, Any]) -> None:
+    """Add an island's report to `state`. Its tours have been checked there, and are not checked again."""
+    if report["rounds"] > state.rounds:
+        state.rounds, state.turns = report["rounds"], report["turns"]
+    state.searched = max(state.searched, report["searched"])
     for route in report["pool"]:
         # A low-thrust solve outranks another island's estimate of the same tour.
-        if (solved := route.rows in report["checked"]) or route.rows not in known.checked:
-            known.pool.add(route, overrule=solved)
-    known.checked |= report["checked"]
-    known.tours |= report["tours"]
-    if report["draft"] and (not known.draft or rank(*report["draft"]) < rank(*known.draft)):
-        known.draft = report["draft"]
-    if report["best"] and (not known.best or rank(*report["best"]) < rank(*known.best)):
-        known.best = report["best"]
-        tours = [known.tours[route] for route in known.best]
-        known.history.append((known.seconds, sum(t.dv for t in tours), sum(len(t.visits) for t in tours)))
-    known.pool.trim(known.prices, known.draft)
+        if (solved := route.rows in report["checked"]) or route.rows not in state.checked:
+            state.pool.add(route, overrule=solved)
+    state.checked |= report["checked"]
+    state.tours |= report["tours"]
+    state.consider(report["candidate"])
+    state.consider_flown(report["best"])
+    state.pool.trim(state.prices, state.candidate)

@@ -19,8 +19,7 @@ from pgrdv.errors import PgrdvWarning
 from pgrdv.kernels.jit import clock
 from pgrdv.pagmo import hosts
 from pgrdv.pagmo.convoy import Rounds, Tours, Welcome, absorb, evolved
-from pgrdv.selection import Progress, Searcher
-from pgrdv.selection.task import Task
+from pgrdv.selection import Problem, Progress, Searcher
 from pgrdv.text import counted, plain
 from pgrdv.workers import Expired
 
@@ -103,11 +102,12 @@ def run_on_islands(
 ) -> None:
     """As `searcher.run`, on `islands` processes, or on the engines of the cluster that `ipyparallel` names.
 
-    Every island runs up to `rounds`. What they find is gathered in `searcher.known`.
+    Every island runs up to `rounds`. What they find is gathered in `searcher.state`.
     """
-    known, began = searcher.known, clock()
+    searcher.problem.model.check_travels()
+    state, began = searcher.state, clock()
     deadline = began + (math.inf if seconds is None else seconds)
-    last = known.rounds + (math.inf if rounds is None else rounds)
+    last = state.rounds + (math.inf if rounds is None else rounds)
 
     def run_here(count: float) -> None:
         before = clock() - began
@@ -117,15 +117,17 @@ def run_on_islands(
 
     with hosts.engines(ipyparallel) if ipyparallel else hosts.processes(islands or 1) as places:
         # The first round runs here while the hosts start: it compiles the kernels, and gives a tour to keep.
-        run_here(min(1 - known.rounds, last - known.rounds))
-        if known.rounds >= last or clock() > deadline - _HOMEWARD or stop.is_set():
+        run_here(min(1 - state.rounds, last - state.rounds))
+        if state.rounds >= last or clock() > deadline - _HOMEWARD or stop.is_set():
             return
         count = islands or len(places)
-        copy = Searcher(searcher.task, searcher.seed, 1 if ipyparallel else max(searcher.threads // count, 1))
-        copy.known = known
+        copy = Searcher(
+            searcher.problem, searcher.seed, 1 if ipyparallel else max(searcher.threads // count, 1)
+        )
+        copy.state = state
         voyage = _Voyage(pickle.dumps(copy), deadline, list(range(count)))
         crew = [_Island(voyage, number, places[number % len(places)]) for number in range(count)]
-        archipelago = _archipelago(searcher.task, crew, last)
+        archipelago = _archipelago(searcher.problem, crew, last)
         try:
             archipelago.evolve(2**32 - 1)
             _gather(searcher, voyage, stop, progress, after_round, began)
@@ -133,17 +135,17 @@ def run_on_islands(
             voyage.over.set()
             archipelago.wait()
     if not voyage.working:
-        run_here(last - known.rounds)
+        run_here(last - state.rounds)
 
 
-def _archipelago(task: Task, crew: list[_Island], last: float) -> pygmo.archipelago:
+def _archipelago(problem: Problem, crew: list[_Island], last: float) -> pygmo.archipelago:
     archipelago = pygmo.archipelago(t=pygmo.fully_connected() if len(crew) <= 64 else pygmo.ring())
     run = secrets.token_hex(8)
     for island in crew:
         archipelago.push_back(
             udi=island,
             algo=Rounds(run, island.number, last),
-            pop=pygmo.population(Tours(task.most)),
+            pop=pygmo.population(Tours(problem.most)),
             r_pol=_Unlogged(),
             s_pol=pygmo.select_best(1.0),
         )
@@ -159,14 +161,14 @@ def _gather(
     began: float,
 ) -> None:
     """Take in the islands' news until all have ended, time is up or `stop` is set."""
-    known, running, heard = searcher.known, len(voyage.working), False
-    origin = clock() - known.seconds
+    state, running, heard = searcher.state, len(voyage.working), False
+    origin = clock() - state.seconds
     while running and clock() < voyage.deadline and not stop.is_set():
         with suppress(Empty):
             number, news = voyage.news.get(timeout=0.1)
             if isinstance(news, dict):
-                known.seconds, heard = clock() - origin, True
-                absorb(known, news)
+                state.seconds, heard = clock() - origin, True
+                absorb(state, news)
                 after_round()
             else:
                 running -= 1
@@ -181,11 +183,11 @@ def _gather(
                     f"Island {number + 1} was lost: {plain(str(news))}. {rest}", PgrdvWarning, stacklevel=4
                 )
         if progress:
-            dv, visits = known.history[-1][1:] if known.history else (None, 0)
+            dv, visits = state.history[-1][1:] if state.history else (None, 0)
             progress(
-                clock() - began, dv, visits, f"{counted(len(voyage.working), 'island')}, round {known.rounds}"
+                clock() - began, dv, visits, f"{counted(len(voyage.working), 'island')}, round {state.rounds}"
             )
-    known.seconds = clock() - origin
+    state.seconds = clock() - origin
     if not heard and voyage.working and not stop.is_set():
         message = (
             "No island reported in time. A new machine first compiles for up to a minute: raise --time-limit."

@@ -1,6 +1,5 @@
 """What our pygmo problems have in common."""
 
-import math
 from copy import deepcopy
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
@@ -18,9 +17,6 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 check_pygmo()
-
-#: Constraint tolerances: on an engine's load, and on the budget in m/s.
-_LOAD_TOLERANCE, _SPEED_TOLERANCE = 1e-5, 1e-3
 
 
 class TourProblem:
@@ -75,11 +71,6 @@ class TourProblem:
 
     def _tolerances(self) -> list[float]:
         raise NotImplementedError
-
-    def _limit_tolerances(self, n: int, unit: float = 1.0) -> list[float]:
-        """For the engine on each leg and for the budget, where the mission has those."""
-        loads = [_LOAD_TOLERANCE] * (n - 1) * self.mission.has_engine
-        return loads + [_SPEED_TOLERANCE / unit] * (self.mission.budget < math.inf)
 
     def _vectors(self, values: ArrayLike) -> F2:
         """Decision vectors, given end to end or as rows."""

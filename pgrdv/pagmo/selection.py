@@ -2,6 +2,8 @@
 
 import warnings
 from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -10,16 +12,18 @@ from numpy.typing import ArrayLike
 from pgrdv.catalog import Catalog
 from pgrdv.errors import InputError, MissionError, PgrdvWarning
 from pgrdv.kernels.block import SINGULAR
-from pgrdv.kernels.jit import F1, F2
+from pgrdv.kernels.jit import F1, F2, I1
 from pgrdv.mission import DEFAULT_TARGETS, Mission
+from pgrdv.models import ModelChoice
 from pgrdv.pagmo.encoding import Encoding
 from pgrdv.pagmo.problem import TourProblem
-from pgrdv.selection import whole_graph
-from pgrdv.selection.task import Route, Task, routes_of
-from pgrdv.timing.objective import Objective, mirrored
-from pgrdv.timing.programme import Programme
-from pgrdv.timing.report import build_tour
+from pgrdv.route import Route
+from pgrdv.selection import Problem
+from pgrdv.selection.strategies import grower_for
+from pgrdv.timing.normalised import Normalised, mirrored
+from pgrdv.timing.report import route_of
 from pgrdv.timing.sequence import check_kinds
+from pgrdv.timing.timings import Timings
 from pgrdv.tour import Tour
 from pgrdv.workers import Workers, thread_count
 
@@ -35,15 +39,18 @@ class SelectionProblem(TourProblem):
                       neither it begins at place N // 2, whose number picks any body, tightest clusters first
         the next R    the place of each required body
         the last N    epochs for the SQP to start from, as in a box-bounded SequenceProblem
+        N - 2 more    with `wait`, the waits to start from
 
     No vector repeats a body, and every tour that keeps the mission's rules has a vector. The fitness is::
 
         the delta-v in m/s after SQP, from equal flight times or from the vector's, whichever ends lower
         if `constrained`, each at most zero:
             with an engine, for each leg: the mass over the heaviest that can fly it, less one
+            with limits on the legs or on the launch mass: as in a SequenceProblem
             with dv_max or a dry mass: the delta-v less the budget
 
-    So without an engine or a budget there are only bounds. With `constrained=False` there never are more,
+    A `day_cost` is part of the first figure, which with `minimise="time"` is the days to the last arrival.
+    So without an engine or a limit there are only bounds. With `constrained=False` there never are more,
     and a leg that is too much for the engine is charged a penalty. `graph` and `where` are as for `search`.
     """
 
@@ -54,7 +61,7 @@ class SelectionProblem(TourProblem):
         catalog: Catalog,
         mission: Mission,
         targets: int | None = None,
-        model: str = "lambert",
+        model: ModelChoice = "lambert",
         constrained: bool = True,
         *,
         graph: Any = None,
@@ -67,14 +74,13 @@ class SelectionProblem(TourProblem):
                 "or value, call pgrdv.search, with islands= for an archipelago."
             )
         targets = (mission.targets or DEFAULT_TARGETS) if targets is None else targets
-        self.task = task = Task(catalog, mission.replace(targets=targets), model, graph, where)
-        self.mission, self.model, self.constrained = task.mission, task.model, bool(constrained)
+        self.task = task = Problem(catalog, mission.replace(targets=targets), model, graph, where)
+        self.mission, self.model, self.constrained = task.mission, task.model.name, bool(constrained)
         with Workers(thread_count(None)) as workers:
-            self._encoding = Encoding(task, whole_graph(task, workers))
-        # Only its change of variables is used, so any orbits will do.
-        programme = Programme(task.catalog.orbits[: task.most].copy(), task.mission)
-        self._times = Objective(programme, np.arange(task.most), boxed=True)
-        self._dimension = self._encoding.length + task.most
+            self._encoding = Encoding(grower_for(task), workers)
+        # Only its change of variables is used, so any bodies will do.
+        self._times = task.programme.normalised(np.zeros(task.most, dtype=np.int64), boxed=True)
+        self._dimension = self._encoding.length + len(self._times.scale)
 
     def fitness(self, x: ArrayLike) -> F1:
         return self._fitness(self.routes(self._vector(x)[None])[0])
@@ -95,7 +101,7 @@ class SelectionProblem(TourProblem):
         if self._strays(route.rows):
             message = "This vector meets a dead end in the graph, so its tour has a hop that is not an edge."
             warnings.warn(message, PgrdvWarning, stacklevel=2)
-        return build_tour(task.catalog, task.programme, np.array(route.rows), np.array(route.epochs))
+        return task.model.tour(route)
 
     def encode(self, tour: Tour | Sequence[Any]) -> F1:
         """The vector of a tour, or of a sequence of IDs. A tour's vector is at least as good as the tour."""
@@ -104,44 +110,61 @@ class SelectionProblem(TourProblem):
         rows = np.ravel(task.catalog.rows(ids)).tolist()
         rules = {
             f"have {task.most} bodies": len(rows) == task.most,
-            "repeat no body": len(set(rows)) == len(rows),
+            "repeat no body": len(set(rows)) == len(rows) - self.mission.is_round_trip,
+            "repeat no group": len(set(task.groups[rows])) == len(set(rows)),
+            f"end at {self.mission.end!r}": task.end < 0 or rows[-1:] == [task.end],
             f"start at {self.mission.start!r}": task.start < 0 or rows[:1] == [task.start],
             f"visit {list(self.mission.must_visit)}": set(task.required.tolist()) <= set(rows),
             "keep to the graph's edges": not self._strays(rows),
         }
         if broken := [rule for rule, kept in rules.items() if not kept]:
             raise InputError(f"This problem's tours {broken[0]}, and that one does not, so it has no vector.")
-        epochs = programme.equal_times(task.most)
-        if isinstance(tour, Tour):
-            epochs = np.array(tour.epochs) + self.mission.stay * (np.arange(task.most) > 0)
-        return self.vector_of(rows, programme.repaired(epochs[None])[0])
+        if not isinstance(tour, Tour):
+            return self.vector_of(rows, programme.equal_times(task.most))
+        route = route_of(replace(tour, mission=self.mission), tuple(rows))
+        return self.vector_of(rows, programme.repaired(np.array([route.epochs]))[0], route.waits)
 
-    def vector_of(self, rows: Sequence[int], epochs: ArrayLike) -> F1:
-        """As `encode`, for rows of the task and the programme's epochs."""
-        return np.append(self._encoding.genes(rows), self._times.variables(np.asarray(epochs)))
+    def vector_of(self, rows: Sequence[int], epochs: ArrayLike, waits: ArrayLike = ()) -> F1:
+        """As `encode`, for the rows, epochs and waits of a route."""
+        times = self._times.variables(np.asarray(epochs), np.asarray(waits))
+        return np.append(self._encoding.genes(rows), times)
 
     def routes(self, xs: F2) -> list[Route]:
         """The timed sequence of each row."""
-        programme, length = self.task.programme, self._encoding.length
-        sequences = np.reshape(
-            [self._encoding.rows(x) for x in np.abs(mirrored(xs[:, :length])).tolist()], (-1, self.task.most)
-        )
-        equal = programme.equal_times(self.task.most)
-        starts = np.reshape([(equal, self._times.epochs(x[length:])) for x in xs], (-1, self.task.most))
-        found = programme.polish(sequences.repeat(2, axis=0), starts)
-        return routes_of(found, 2 * np.arange(len(xs)) + found.cost.reshape(-1, 2).argmin(axis=1))
+        programme, length, n = self.task.programme, self._encoding.length, self.task.most
+        genes = np.abs(mirrored(xs[:, :length])).tolist()
+        sequences = np.reshape([self._encoding.rows(own) for own in genes], (-1, n))
+        epochs, waits = self._times.timings(xs[:, length:])
+        equal = programme.polish(sequences, programme.equal_times(n))
+        given = programme.polish(sequences, epochs, waits=waits if waits.size else None)
+        picks = np.arange(len(xs)) + len(xs) * programme.is_better(given, equal)
+        return Timings.joined([equal, given]).routes(picks)
 
     def _fitness(self, route: Route) -> F1:
-        f = np.array([route.cost])
-        if self.get_nic():
-            objective = Objective(self.task.programme, np.array(route.rows), constrained=True)
-            f = np.delete(objective.rows(objective.variables(np.array(route.epochs))[None])[0], 1)
-        f += SINGULAR * self._strays(route.rows)
-        return f
+        if self._is_plain:
+            f = np.array([route.cost])
+        else:
+            form = self._form(np.array(route.rows))
+            f = form.rows(form.variables(np.array(route.epochs), np.array(route.waits))[None])[0]
+            # The SQP keeps the constraints on time, which come first.
+            f = np.delete(f, range(1, 1 + self._time_constraints))
+        return f + SINGULAR * self._strays(route.rows)
+
+    def _form(self, rows: I1) -> Normalised:
+        return self.task.programme.normalised(rows, constrained=self.constrained, boxed=not self.constrained)
+
+    @cached_property
+    def _is_plain(self) -> bool:
+        """Whether the fitness is just a route's cost."""
+        return not (self.get_nic() or self.mission.further_rules())
+
+    @property
+    def _time_constraints(self) -> int:
+        return self.constrained * (1 + (self.mission.duration is not None))
 
     def _strays(self, rows: Sequence[int]) -> int:
         """How many hops are not edges of the user's graph."""
         return 0 if self.task.hops is None else int((~self.task.hops.has(rows[:-1], rows[1:])).sum())
 
     def _tolerances(self) -> list[float]:
-        return self._limit_tolerances(self.task.most) if self.constrained else []
+        return self._form(self._times.sequence).tolerances()[self._time_constraints :]

@@ -1,20 +1,18 @@
-"""Choosing the targets: the cluster graph, the beams and the fleet.
+"""Choosing the targets: strategies propose routes, a pool keeps them, and the best plan is flown.
 
-    task = Task(catalog, mission, model, graph, where)   checked input; picklable; task.fingerprint names it
-    whole_graph(task, Workers())                         its ClusterGraph
-    searcher = Searcher(task, seed, threads, share=(island, islands))
+    problem = Problem(catalog, mission, model, graph, where)   checked input; it can be pickled
+    searcher = Searcher(problem, seed, threads)
     searcher.run(seconds, rounds, stop, progress, after_round)
-    searcher.offer(routes); searcher.elite()             tours in and out, as Routes
-    searcher.known                                       all its state: to_dict, Knowledge.from_dict
-    result_of(searcher.known, run)                       the Result
+    searcher.offer(routes); searcher.elite()                   routes in and out
+    searcher.state                                             all that it has learnt
+    result_of(searcher.state, run)                             the Result
 
-A Route holds rows of `task.catalog`, and the epochs of `task.programme`.
+Every row number in this package is a row of `problem.catalog`. docs/architecture.md has a glossary.
 """
 
-from pgrdv.selection.export import whole_graph
-from pgrdv.selection.knowledge import Knowledge
+from pgrdv.selection.loop import Progress, Searcher
 from pgrdv.selection.outcome import result_of
-from pgrdv.selection.searcher import Progress, Searcher
-from pgrdv.selection.task import Route, Task
+from pgrdv.selection.problem import Problem
+from pgrdv.selection.state import SearchState
 
-__all__ = ["Knowledge", "Progress", "Route", "Searcher", "Task", "result_of", "whole_graph"]
+__all__ = ["Problem", "Progress", "SearchState", "Searcher", "result_of"]

@@ -1,109 +1,85 @@
-"""What a search returns: its Result, or the limit that stood in its way."""
+"""What a search returns: its best plan as a Result, with shorter tours and runners-up."""
 
 from typing import Any
 
 import numpy as np
 
 from pgrdv.errors import NoTourError
-from pgrdv.selection.knowledge import Knowledge
-from pgrdv.selection.task import Route, Task, routes_of
-from pgrdv.timing.report import build_tour
+from pgrdv.objectives.base import deciding_dv
+from pgrdv.route import Route
+from pgrdv.selection.obstacle import obstacle
+from pgrdv.selection.problem import ANY, Problem
+from pgrdv.selection.settling import settling
+from pgrdv.selection.state import SearchState
 from pgrdv.tour import Result, Tour
 
-_RUNNERS_UP = 5
 
-
-def result_of(known: Knowledge, run: dict[str, Any]) -> Result:
-    if not known.best:
-        raise NoTourError(_obstacle(known, stopped=bool(run.get("interrupted"))))
-    tours = tuple(known.tours[route] for route in known.best)
+def result_of(state: SearchState, run: dict[str, Any], exhausted: bool = False) -> Result:
+    """`run` has the settings. `exhausted` says that the search ended for want of anything left to find."""
+    if not state.best:
+        raise NoTourError(obstacle(state, stopped=bool(run.get("interrupted"))))
+    tours = tuple(state.tours[route] for route in state.best)
     return Result(
-        mission=known.task.mission,
+        mission=state.problem.mission,
         tours=tours,
         total_dv=sum(tour.dv for tour in tours),
-        shorter=_tours(known, _shorter(known)),
-        runners_up=_tours(known, _runners_up(known)),
-        history=tuple(known.history),
-        run=run,
+        shorter=_tours(state, _shorter(state)),
+        runners_up=_tours(state, _runners_up(state)),
+        history=tuple(state.history),
+        run={**run, "settled": settling(state, exhausted)},
     )
 
 
-def _tours(known: Knowledge, routes: list[Route]) -> tuple[Tour, ...]:
-    task = known.task
-    tours = (
-        known.tours.get(r) or build_tour(task.catalog, task.programme, np.array(r.rows), np.array(r.epochs))
-        for r in routes
-        if not task.overstep(r.cost, r.excess)
-    )
-    return tuple(tour for tour in tours if tour.dv <= task.mission.budget)
+def _tours(state: SearchState, routes: list[Route]) -> tuple[Tour, ...]:
+    problem = state.problem
+    tours = (state.tours.get(r) or problem.model.tour(r) for r in routes if problem.within_limits(r))
+    return tuple(tour for tour in tours if deciding_dv(tour) <= problem.mission.budget)
 
 
-def _shorter(known: Knowledge) -> list[Route]:
-    """The best tour of each smaller length, which may be the next longer one without an end."""
-    task, longer = known.task, max(known.best, key=lambda route: len(route.rows))
+def _shorter(state: SearchState) -> list[Route]:
+    """The best route of each smaller length, which may be the next longer one less a body."""
+    problem, longer = state.problem, max(state.best, key=lambda route: len(route.rows))
+    longest_retimed = problem.parameters.outcome.longest_retimed
+    if len(longer.rows) > longest_retimed and problem.mission.cover:
+        # Parts of a long cover answer no question, and would make its file hundreds of times larger.
+        return []
     best: dict[int, Route] = {}
-    for route in known.pool:
-        best[len(route.rows)] = min(best.get(len(route.rows), route), route, key=task.rank)
+    for route in state.pool:
+        best[len(route.rows)] = min(best.get(len(route.rows), route), route, key=problem.rank)
     routes = []
-    for n in range(len(longer.rows) - 1, 1, -1):
-        ends = (slice(n), slice(1, None))[: 1 + (task.start < 0)]
-        rows, epochs = (np.array([part[end] for end in ends]) for part in (longer.rows, longer.epochs))
-        cut = routes_of(
-            task.programme.polish(rows, epochs, iterations=300 if n < 60 else 0), range(len(ends))
-        )
-        longer = min([*cut, best.get(n, cut[0])], key=task.rank)
+    for n in range(len(longer.rows) - 1, 1 + problem.mission.is_round_trip, -1):
+        rivals = _cut_short(problem, longer, retime=n < longest_retimed) + ([best[n]] if n in best else [])
+        if not rivals:
+            break
+        longer = min(rivals, key=problem.rank)
         routes.append(longer)
     return routes[::-1]
 
 
-def _runners_up(known: Knowledge) -> list[Route]:
-    """The next best tours of the same length that have at most half their bodies in common with any other."""
-    task, chosen = known.task, list(known.best)
-    named = frozenset(() if task.mission.cover else task.required.tolist())
-    for route in known.pool.best(len(chosen[0].rows)):
-        own = task.claims(route) - named
-        if own and all(2 * len(own & task.claims(other)) <= len(own) for other in chosen):
-            chosen.append(route)
-        if len(chosen) == len(known.best) + _RUNNERS_UP:
-            break
-    return chosen[len(known.best) :]
-
-
-def _obstacle(known: Knowledge, stopped: bool) -> str:
-    task, mission = known.task, known.task.mission
-    if stopped and not known.rounds:
-        return "The search was stopped before it had a tour."
-    if not known.draft:
-        if task.hops is not None:
-            return (
-                f"The graph has no path of {task.fewest} bodies that meets the mission. "
-                "Remove fewer nodes and edges, or lower --targets."
-            )
-        return "No tour meets the mission. Widen --window or --tof, or lower --targets."
-    worst = max(known.draft, key=task.rank)
-    fewer = _fewer(task)
-    if mission.has_engine and (worst.excess > 1e-3 or worst.cost <= mission.budget):
-        what = "any leg" if len(worst.rows) == 2 else f"any tour of {len(worst.rows)} bodies"
-        return (
-            f"The engine cannot fly {what} that was found: {mission.thrust:g} N is too little for "
-            f"{mission.mass:g} kg in these flight times. Raise --thrust, lower --mass, widen --tof and "
-            f"--window{fewer}."
-        )
-    if worst.cost > 1e8:
-        return (
-            "Every tour that was found has an arc of exactly 180 degrees. Widen --tof or --window a little."
-        )
-    limit = "Raise --dv-max" if mission.budget == mission.dv_max else "Lower --dry-mass"
+def _cut_short(problem: Problem, route: Route, retime: bool) -> list[Route]:
+    """The route without a free end; or, between a named start and end, without any one other body."""
+    n, programme = len(route.rows), problem.programme
+    places = [place for place, row in ((n - 1, problem.end), (0, problem.start)) if row == ANY]
+    kept = np.array([np.delete(np.arange(n), place) for place in places or range(1, n - 1)])
+    rows, epochs = np.array(route.rows)[kept], np.array(route.epochs)[kept]
+    fine = problem.allows(rows)
+    if not fine.any():
+        return []
+    rows, epochs = rows[fine], programme.repaired(epochs[fine])
     return (
-        f"No tour was found within {mission.budget:.1f} m/s. The cheapest that meets the other rules "
-        f"has {len(worst.rows)} bodies and needs {mission.budget + task.rank(worst)[0]:.1f} m/s. "
-        f"{limit}, widen --window and --tof{fewer}."
-    )
+        programme.polish(rows, epochs) if retime else programme.polish(rows, epochs, iterations=0)
+    ).routes()
 
 
-def _fewer(task: Task) -> str:
-    if task.mission.cover:
-        return ", or add --spacecraft"
-    if len(task.required):
-        return ", or shorten --must-visit"
-    return ", or lower --targets" if task.fewest > 2 else ", or allow more bodies"
+def _runners_up(state: SearchState) -> list[Route]:
+    """The next best routes of the same length that have few bodies in common with any other."""
+    problem, parameters = state.problem, state.problem.parameters.outcome
+    chosen, named = list(state.best), frozenset(problem.singled_out.tolist())
+    for route in state.pool.best(len(chosen[0].rows)):
+        own = problem.claims(route) - named
+        most_shared = parameters.shared_bodies * len(own)
+        if own and all(len(own & problem.claims(other)) <= most_shared for other in chosen):
+            chosen.append(route)
+        if len(chosen) == len(state.best) + parameters.runners_up:
+            break
+    return chosen[len(state.best) :]

@@ -16,7 +16,7 @@ import pytest
 import pgrdv
 from pgrdv import InputError, Mission, PgrdvWarning
 from pgrdv.pagmo import convoy, hosts, islands
-from pgrdv.selection import Searcher, Task
+from pgrdv.selection import Problem, Searcher
 
 SHORT = Mission((62000, 63000), (80, 400), targets=4)
 
@@ -87,7 +87,7 @@ def test_any_mission_runs_on_islands_and_resumes_from_its_checkpoint(belt, rules
 
 
 def test_islands_take_different_shares_and_receive_each_others_tours(belt):
-    task = Task(belt, SHORT)
+    task = Problem(belt, SHORT)
     voyage = islands._Voyage(pickle.dumps(Searcher(task)), float("inf"), [0, 1])
     with ThreadPoolExecutor(1) as host:
         crew = [islands._Island(voyage, number, host.submit) for number in range(2)]
@@ -97,15 +97,15 @@ def test_islands_take_different_shares_and_receive_each_others_tours(belt):
         run = archipelago[0].get_algorithm().extract(convoy.Rounds).run
         searchers = [convoy._RUNS[run][number][0] for number in range(2)]
         assert [searcher.share for searcher in searchers] == [(0, 2), (1, 2)]
-        own = [{route.rows for route in searcher.known.pool} for searcher in searchers]
-        gifts = {route.rows for route in searchers[1].elite()} - own[0]
+        own = [{route.rows for route in searcher.state.pool} for searcher in searchers]
+        gifts = {route.rows for route in searchers[1].elite(20)} - own[0]
         assert gifts
         algorithm = archipelago[0].get_algorithm()
         algorithm.extract(convoy.Rounds).finished = False
         archipelago[0].set_algorithm(algorithm)
         archipelago.evolve()
         archipelago.wait()
-    assert gifts & {route.rows for route in searchers[0].known.pool}
+    assert gifts & {route.rows for route in searchers[0].state.pool}
     assert archipelago.get_migration_log() == []
 
 

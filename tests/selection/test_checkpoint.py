@@ -46,7 +46,7 @@ def saved(tmp_path_factory):
         (str, {"where": "e < 0.09"}, "another catalogue"),
         (str, {"model": "linear"}, "--model lambert"),
         (lambda text: text[:999], {}, "damaged"),
-        (lambda text: text.replace('"format":1', '"format":2', 1), {}, "format 2.*Upgrade"),
+        (lambda text: text.replace('"format":2', '"format":3', 1), {}, "format 3.*Upgrade"),
         (lambda text: text.replace('"pool":[[', '"pool":[[1,', 1), {}, "damaged checkpoint"),
         (lambda text: text.replace('"total_dv"', '"total"'), {}, "damaged checkpoint"),
         (lambda text: "[1, 2]", {}, "not a pgrdv checkpoint"),

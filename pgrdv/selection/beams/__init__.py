@@ -1,0 +1,1 @@
+"""The strategies that are built on beams, whatever their kind: surveys, and the rework of good routes."""

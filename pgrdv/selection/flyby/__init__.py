@@ -1,0 +1,1 @@
+"""Flyby beams: each partial route coasts on, and the bodies that it nearly meets are its children."""

@@ -1,0 +1,93 @@
+"""One survey's rendezvous beams: a network over much of the catalogue, and a beam in each few communities."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pgrdv.route import Route
+from pgrdv.selection.beams.grower import Grower
+from pgrdv.selection.beams.request import BeamRequest
+from pgrdv.selection.graph.clusters import clustering
+from pgrdv.selection.rendezvous.beam import Beam
+from pgrdv.selection.rendezvous.grid import Grid
+from pgrdv.selection.rendezvous.network import Network, can_sweep
+from pgrdv.selection.strategy import Round
+
+
+class RendezvousSurvey:
+    """Call it with each request. `scale` is as for a Lister."""
+
+    def __init__(self, grower: Grower, round: Round, level: int, scale: float | None) -> None:
+        self._grower, self._round, self._level, self._scale = grower, round, level, scale
+        self._problem, self._parameters = grower.problem, grower.problem.parameters.rendezvous
+        self._network: Network | None = None
+        self._wants_shorter = not self._problem.mission.cover
+
+    def __call__(self, request: BeamRequest) -> list[Route]:
+        round, parameters = self._round, self._parameters
+        beam = Beam(self._network_for(request), request, round.rng, round.workers)
+        beams = max(parameters.beams, math.ceil(parameters.beams_a_spacecraft * request.spacecraft))
+        own = replace(request, width=math.ceil(request.width * math.sqrt(parameters.beams / beams)))
+        jobs: list[tuple[BeamRequest, NDArray[np.bool_] | None]] = [
+            (own, s) for s in self._shares(beam, beams)
+        ]
+        if self._wants_shorter:
+            jobs += [(shorter, None) for shorter in self._shorter(request)]
+        self._wants_shorter = False
+        found = round.workers.map(lambda job: beam.grow(round.workers.alone(), *job), jobs)
+        return [route for routes in found for route in routes]
+
+    def _shorter(self, request: BeamRequest) -> list[BeamRequest]:
+        """Narrow beams for fewer bodies, which cost little once the look-ahead is built."""
+        parameters = self._parameters
+        width = int(parameters.shorter_share * request.width) + parameters.shorter_width
+        plain = BeamRequest(0, width, parameters.shorter_keep, request.leg_cost, prizes=request.prizes)
+        lengths = range(
+            request.n - 1, max(len(self._problem.ends), 1), -1 - request.n // parameters.shorter_lengths
+        )
+        return [replace(plain, n=n) for n in lengths]
+
+    def _shares(self, beam: Beam, beams: int) -> list[NDArray[np.bool_]]:
+        """The bodies at which each of this island's beams may begin: whole communities, best first."""
+        parameters, round, promise = self._parameters, self._round, beam.promise()
+        hands, order = beams * round.islands, np.argsort(promise, kind="stable")
+        best = order[: parameters.community_bodies]
+        graph = beam.network.graph_among(best, parameters.community_epochs)
+        communities = clustering(graph, self._problem.parameters.graph, parameters.resolution).communities
+        # `best` is in order of promise, so a community's first place there ranks it.
+        firsts = np.unique(communities, return_index=True)[1]
+        hand = np.empty(len(order), dtype=np.int64)
+        hand[order] = np.arange(len(order)) % hands
+        if len(firsts) >= hands:
+            hand[best] = np.argsort(np.argsort(firsts))[communities] % hands
+        return [hand == round.island + round.islands * number for number in range(beams)]
+
+    def _network_for(self, request: BeamRequest) -> Network:
+        """A network is built for one pace, and serves other requests whose pace is near it."""
+        problem, parameters, round = self._problem, self._parameters, self._round
+        if self._network is not None:
+            change = request.pace(problem) / self._network.grid.pace
+            if 1 / parameters.pace_tolerance < change < parameters.pace_tolerance:
+                return self._network
+            self._network = None
+        grid = Grid.of(problem, request, self._fineness(), round.rng.random())
+        growth = parameters.growth**self._level
+        arcs = min(parameters.arcs * growth, parameters.most_arcs)
+        # Each guide, and a stay, adds a table to every node.
+        tables = 1 + min(len(request.required), parameters.guides) + (problem.mission.stay > 0) / 2
+        bodies = min(parameters.nodes * growth, parameters.most_nodes) / grid.count / tables
+        if problem.hops is None and not can_sweep(problem, grid, self._scale):
+            hops = parameters.trials_an_arc * arcs / grid.departures
+            bodies = min(hops / parameters.partners, parameters.most_compared)
+        rows = self._grower.region(round, bodies, request.n)
+        self._network = Network(problem, rows, request, grid, arcs, self._scale, round.workers)
+        return self._network
+
+    def _fineness(self) -> float:
+        parameters = self._parameters
+        fineness = parameters.fineness if self._level else parameters.first_fineness
+        if self._level >= parameters.varied_from:
+            fineness *= self._round.rng.uniform(*parameters.fineness_factors)
+        return fineness + parameters.engine_fineness * (self._problem.programme.acceleration > 0)

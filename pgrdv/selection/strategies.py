@@ -1,0 +1,24 @@
+"""Which strategies serve a problem. Only here does the search ask what kind of mission it has."""
+
+from pgrdv.selection.beams.cover import CoverRework, CoverSurvey
+from pgrdv.selection.beams.grower import Grower
+from pgrdv.selection.beams.rework import Rework
+from pgrdv.selection.beams.survey import Survey
+from pgrdv.selection.flyby.grower import FlybyGrower
+from pgrdv.selection.problem import Problem
+from pgrdv.selection.rendezvous.grower import RendezvousGrower
+from pgrdv.selection.strategy import Strategy
+
+_GROWERS: dict[str, type[Grower]] = {"rendezvous": RendezvousGrower, "flyby": FlybyGrower}
+
+
+def grower_for(problem: Problem) -> Grower:
+    return _GROWERS[problem.mission.kind](problem)
+
+
+def strategies_for(problem: Problem) -> list[Strategy]:
+    """In the order in which they are asked whether they are due. The last always is."""
+    grower = grower_for(problem)
+    if problem.mission.cover:
+        return [CoverSurvey(problem, grower), CoverRework(problem, grower)]
+    return [Survey(problem, grower), Rework(problem, grower)]
