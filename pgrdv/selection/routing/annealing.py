@@ -1,0 +1,106 @@
+"""The strategy for any cover by rendezvous: anneal the plan, or pieces of it, on tables of legs."""
+
+from typing import Any
+
+import numpy as np
+
+from pgrdv.kernels.routing.recreate import anneal_lanes
+from pgrdv.route import Plan
+from pgrdv.selection.problem import Problem
+from pgrdv.selection.routing.annealer import Annealer
+from pgrdv.selection.routing.greedy import greedy_plan
+from pgrdv.selection.routing.parameters import RoutingParameters
+from pgrdv.selection.routing.pieces import Stretch, Visits, piece_around, spliced, whole
+from pgrdv.selection.routing.plans import breaches, standing
+from pgrdv.selection.routing.table import Table
+from pgrdv.selection.strategy import Round, Strategy
+
+
+class Routing(Strategy):
+    name = "routing"
+    kernels: tuple[Any, ...] = (anneal_lanes,)
+
+    def __init__(self, problem: Problem, parameters: RoutingParameters | None = None) -> None:
+        super().__init__(problem)
+        self._parameters = parameters or RoutingParameters()
+        #: The best plan known. Unlike the search's candidate, it may break the graph or the groups.
+        self._plan: Plan = []
+
+    def run(self, round: Round) -> None:
+        problem, state = self.problem, round.state
+        state.searched = len(problem.catalog)
+        self._plan = state.candidate or self._plan
+        if not self._plan:
+            self._offer(round, greedy_plan(problem, self._parameters.greedy, round.rng, round.workers))
+        if not len(problem.required):
+            return
+        if len(problem.required) <= self._parameters.annealing.whole_bodies:
+            self._anneal_whole(round, state.turns.count(self.name))
+        else:
+            self._anneal_pieces(round, state.turns.count(self.name))
+
+    def _anneal_whole(self, round: Round, turn: int) -> None:
+        """Chains on one table. All but one start afresh, as far-apart orders are seldom joined by small steps."""
+        problem, parameters, plan = self.problem, self._parameters.annealing, self._plan
+        piece, bodies = whole(problem, plan), len(problem.required)
+        table = Table(piece, self._parameters, round.rng, round.workers)
+        most = max(min(parameters.most_changes, parameters.most_pair_changes * bodies**2), parameters.burst)
+        changes = int(bodies * _grown(parameters.first_changes, parameters.growth, turn, most))
+        dice = enumerate(round.rng.spawn(parameters.chains))
+        chains = [Annealer(table, parameters, changes, number > 0, rng) for number, rng in dice]
+
+        def advance(chain: Annealer) -> list[Plan | None]:
+            layouts = chain.run(round.workers)
+            return [spliced(problem, plan, list(zip(piece, visits, strict=True))) for visits in layouts]
+
+        while not chains[0].is_cold:
+            plans = [each for some in round.workers.map(advance, chains) for each in some if each]
+            self._offer(round, *plans)
+            round.workers.check()
+        round.report()
+
+    def _anneal_pieces(self, round: Round, turn: int) -> None:
+        """One sweep: pieces until every body has been in one, a few at a time."""
+        problem, parameters, rng = self.problem, self._parameters.annealing, round.rng
+        size = _grown(parameters.piece_bodies[0], parameters.piece_growth, turn, parameters.piece_bodies[1])
+        waiting = dict.fromkeys(rng.permutation(problem.required).tolist())
+        while waiting:
+            plan, pieces = self._plan, []
+            places = {row: (s, p) for s, route in enumerate(plan) for p, row in enumerate(route.rows)}
+            taken = [np.zeros(len(route.rows), bool) for route in plan]
+            while waiting and len(pieces) < parameters.chains:
+                seed, count = places[waiting.popitem()[0]], int(rng.integers(parameters.piece_stretches)) + 1
+                count = max(count, int(size * len(plan) / len(places)))
+                if piece := piece_around(problem, plan, seed, int(size / count) + 2, count, taken):
+                    pieces.append(piece)
+                for row in (row for stretch in piece for row in stretch.movable):
+                    waiting.pop(row, None)
+            jobs = list(zip(pieces, rng.spawn(len(pieces)), strict=True))
+            found = round.workers.map(lambda job: self._anneal_piece(round, *job), jobs)
+            for piece, visits in zip(pieces, found, strict=True):
+                if visits and (new := spliced(problem, self._plan, list(zip(piece, visits, strict=True)))):
+                    self._plan = min(self._plan, new, key=lambda each: standing(problem, each))
+            if self._plan is not plan:
+                self._offer(round, self._plan)
+            round.workers.check()
+
+    def _anneal_piece(self, round: Round, piece: list[Stretch], rng: np.random.Generator) -> list[Visits]:
+        parameters = self._parameters.annealing
+        table = Table(piece, self._parameters, rng, round.workers.alone())
+        chain = Annealer(table, parameters, int(parameters.piece_changes * table.movable**2), False, rng)
+        while not chain.is_cold and not round.workers.expired():
+            chain.run(round.workers)
+        return chain.best
+
+    def _offer(self, round: Round, *plans: Plan) -> None:
+        """Pool the routes that keep to the problem, and report the best plan if it is new and does too."""
+        problem = self.problem
+        best = min(filter(None, [*plans, self._plan]), key=lambda plan: standing(problem, plan))
+        routes = [route for plan in plans for route in plan if not breaches(problem, route)]
+        round.report(routes, None if standing(problem, best)[0] else best, pack=False)
+        self._plan = round.state.candidate or best
+
+
+def _grown(first: float, growth: float, turns: int, most: float) -> float:
+    """`first` after so many turns of growth, up to `most`."""
+    return float(np.exp(min(np.log(first) + turns * np.log(growth), np.log(most))))

@@ -1,0 +1,107 @@
+"""The tuning numbers of routing. A pair is a range: drawn from anew, or run through, in equal ratios."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+
+@dataclass(frozen=True)
+class GreedyParameters:
+    #: Flight times tried for each leg. The first plan need only be whole and give the scale of a leg.
+    flights: int = 10
+    #: Where time is free, a leg takes at least this share of the time that each remaining leg can have.
+    least_share: float = 0.6
+
+
+@dataclass(frozen=True)
+class TableParameters:
+    #: Nodes in the time that a leg may have. At ten the grid overprices a tour by under 1 %.
+    leg_nodes: tuple[float, float] = (9.0, 12.0)
+    #: Nodes in the shortest period, if that asks for more.
+    period_nodes: float = 16.0
+    #: The longest flight in the table, in the times that a leg may have.
+    reach: float = 3.0
+    #: A corridor spans this many such times, which is how far one change can move a visit, both ways together.
+    corridor_legs: float = 5.0
+    #: The most nodes in a corridor, since each costs time in every step.
+    widest_corridor: int = 512
+    #: Where time has a price, the table ends at this many times the length of the best plan.
+    horizon: float = 1.25
+    #: The most legs in a table, at 4 bytes each, and for one pair. Past either, the grid is made coarser.
+    cells: float = 4e7
+    pair_cells: float = 2e4
+    #: Legs priced in one call to the model: enough to hide Python, and few enough to stay in the cache.
+    batch: int = 100_000
+    #: Up to this many bodies, the table is as fine and as long as those bounds allow, with no corridors.
+    few_bodies: int = 10
+    #: A leg counts for at most this many usual ones, so that single precision keeps the rest of a sum.
+    dearest_leg: float = 40.0
+    #: A hop outside the graph, a repeated group or a body too few counts for this many of the dearest legs.
+    breach: float = 3.0
+    #: Usual legs that a leg pays for being twice its limit. Lenient tables find tours that only SQP can fit.
+    strictness: tuple[float, float] = (4.0, 40.0)
+    #: For the soonest finish, how many times its delta-v the time of a leg is taken to be worth.
+    haste: tuple[float, float] = (2.0, 40.0)
+    #: And how many times more the last spacecraft's time counts than that of each other.
+    lateness: float = 4.0
+
+
+@dataclass(frozen=True)
+class RuinParameters:
+    #: The most bodies that one change takes out, and the most of them in a row.
+    most_removed: int = 10
+    longest_string: int = 6
+    #: The share of changes that first reverse or move a stretch, or exchange the tails of two lanes.
+    rearranging: float = 0.15
+    #: The share that first slide the launch, where the duration is limited.
+    relaunching: float = 0.2
+    #: Places that are priced exactly for each body, of those that the usual legs make promising.
+    shortlist: int = 5
+    #: The chance that a place is overlooked, so that the same ruin is not always mended the same way.
+    blink: float = 0.03
+
+
+@dataclass(frozen=True)
+class AnnealingParameters:
+    #: Chains in a round. Work is shared out by chain, so more threads than this do not help.
+    chains: int = 4
+    #: The first and last temperature of a fresh chain, as shares of a usual leg's price...
+    fresh: tuple[float, float] = (0.5, 0.03)
+    #: ...and of one that starts from the best plan.
+    reheated: tuple[float, float] = (0.2, 0.02)
+    #: Changes that a chain tries for each body in the first round, the growth by round, and the most.
+    first_changes: float = 15.0
+    growth: float = 2.0
+    most_changes: float = 1000.0
+    #: With few bodies, the most for each pair of them: their orders are soon exhausted.
+    most_pair_changes: float = 2.0
+    #: Changes in one call of the kernel, which then hands over its best: some hundredths of a second.
+    burst: int = 100
+    #: Bursts between reports, and how many of a chain's layouts SQP then times.
+    bursts: int = 40
+    polished: int = 4
+    #: It times those whose grid price is within this share of a usual leg, times the root of the legs, of the best.
+    doubt: float = 0.05
+
+    #: Up to this many bodies the whole plan is annealed at once. A table grows as their fourth power.
+    whole_bodies: int = 64
+    #: Past that, pieces of the plan are: of so many bodies at first and at most, with this growth by sweep.
+    piece_bodies: tuple[int, int] = (14, 40)
+    piece_growth: float = 1.25
+    #: The most stretches in a piece, and the changes that it tries for each pair of its bodies.
+    piece_stretches: int = 3
+    piece_changes: float = 3.0
+
+
+@dataclass(frozen=True)
+class RoutingParameters:
+    greedy: GreedyParameters = GreedyParameters()
+    table: TableParameters = TableParameters()
+    ruin: RuinParameters = RuinParameters()
+    annealing: AnnealingParameters = AnnealingParameters()
+
+
+def drawn(bounds: tuple[float, float], rng: np.random.Generator) -> float:
+    """A number in this range, with equal chances for equal ratios."""
+    return math.exp(rng.uniform(math.log(bounds[0]), math.log(bounds[1])))
