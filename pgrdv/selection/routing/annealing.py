@@ -9,7 +9,7 @@ from pgrdv.route import Plan
 from pgrdv.selection.problem import Problem
 from pgrdv.selection.routing.annealer import Annealer
 from pgrdv.selection.routing.greedy import greedy_plan
-from pgrdv.selection.routing.parameters import RoutingParameters
+from pgrdv.selection.routing.parameters import RoutingParameters, grown
 from pgrdv.selection.routing.pieces import Stretch, Visits, piece_around, spliced, whole
 from pgrdv.selection.routing.plans import breaches, standing
 from pgrdv.selection.routing.table import Table
@@ -45,7 +45,7 @@ class Routing(Strategy):
         piece, bodies = whole(problem, plan), len(problem.required)
         table = Table(piece, self._parameters, round.rng, round.workers)
         most = max(min(parameters.most_changes, parameters.most_pair_changes * bodies**2), parameters.burst)
-        changes = int(bodies * _grown(parameters.first_changes, parameters.growth, turn, most))
+        changes = int(bodies * grown(parameters.first_changes, parameters.growth, turn, most))
         dice = enumerate(round.rng.spawn(parameters.chains))
         chains = [Annealer(table, parameters, changes, number > 0, rng) for number, rng in dice]
 
@@ -62,7 +62,7 @@ class Routing(Strategy):
     def _anneal_pieces(self, round: Round, turn: int) -> None:
         """One sweep: pieces until every body has been in one, a few at a time."""
         problem, parameters, rng = self.problem, self._parameters.annealing, round.rng
-        size = _grown(parameters.piece_bodies[0], parameters.piece_growth, turn, parameters.piece_bodies[1])
+        size = grown(parameters.piece_bodies[0], parameters.piece_growth, turn, parameters.piece_bodies[1])
         waiting = dict.fromkeys(rng.permutation(problem.required).tolist())
         while waiting:
             plan, pieces = self._plan, []
@@ -99,8 +99,3 @@ class Routing(Strategy):
         routes = [route for plan in plans for route in plan if not breaches(problem, route)]
         round.report(routes, None if standing(problem, best)[0] else best, pack=False)
         self._plan = round.state.candidate or best
-
-
-def _grown(first: float, growth: float, turns: int, most: float) -> float:
-    """`first` after so many turns of growth, up to `most`."""
-    return float(np.exp(min(np.log(first) + turns * np.log(growth), np.log(most))))

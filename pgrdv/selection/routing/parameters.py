@@ -95,13 +95,95 @@ class AnnealingParameters:
 
 
 @dataclass(frozen=True)
+class GuideParameters:
+    #: Shares of a plane change that are tried at the first impulse, in the estimate of a leg's least delta-v.
+    splits: tuple[float, ...] = (0.0, 0.05, 0.15, 0.5, 0.85, 0.95, 1.0)
+    #: However near a leg is to its limit, this share of the limit is taken to be left for making up phase.
+    least_spare: float = 0.25
+    #: The angle, in radians, that a leg at its limit sweeps with no phase to make up.
+    limit_angle: float = 2.5
+    #: What real legs take, as a share of their estimates, until a route has shown it. A beam picks lucky ones.
+    pace: float = 0.9
+    #: A body's usual leg is the mean of this many of its quickest. A slow leg is this quantile of those.
+    quickest: int = 3
+    slow_quantile: float = 0.9
+    #: What an exception is worth, and the fine for a leg that cannot be flown, in slow legs.
+    toll: tuple[float, float] = (0.1, 2.0)
+    fine: float = 20.0
+    #: Neighbours that moves pair a body with, and how often they are found anew, in moves for each body.
+    neighbours: int = 10
+    burst: int = 250
+    #: The first temperature of a fresh guide as a share of the fine, at which groups of bodies still regroup.
+    melting: float = 0.25
+    #: The first and the last temperature before a stage, as shares of a body's usual leg.
+    reheating: tuple[float, float] = (0.1, 0.6)
+    cold: float = 0.03
+    #: The bodies ahead that are annealed before a stage.
+    window: int = 240
+    #: The last share of an annealing, when the order is nearly settled, in which its clock follows it.
+    settled: float = 0.3
+    #: Bursts of a fresh guide, and before a stage, at an effort of one.
+    fresh_bursts: float = 20.0
+    stage_bursts: float = 5.0
+
+
+@dataclass(frozen=True)
+class RaceParameters:
+    #: Guides that are raced in each stage. Work is shared out by guide, so more threads do not help.
+    tries: int = 2
+    #: The bodies that a stage looks ahead, and those that it keeps.
+    horizon: int = 72
+    kept: int = 40
+    #: The width of the beam at an effort of one, the growth of the effort by round, and its bound.
+    width: float = 150.0
+    growth: float = 1.4
+    most_effort: float = 100.0
+    #: Nodes of a staircase in a body's period, at first and from the effort `fine_from` on.
+    period_nodes: tuple[int, int] = (32, 64)
+    fine_from: float = 4.0
+    #: The legs that are kept are found again with steps this many times shorter.
+    refinement: int = 4
+    #: No arrival is sought past this many times its estimate plus so many periods, or past so many nodes.
+    patience: float = 3.0
+    grace_periods: float = 2.0
+    most_nodes: int = 2048
+    #: The least share of its estimate that a leg is likely to take; and one that needlessly is an exception.
+    luck: tuple[float, float] = (0.3, 0.08)
+    #: The weight of the estimate against time that has passed.
+    trust: tuple[float, float] = (0.6, 1.0)
+    #: The beam ends this many usual legs behind its leader, or this many times as far as it last reached.
+    margin: float = 5.0
+    spread: float = 1.5
+    #: Children that may wait for each place in the beam, before the worse ones are dropped.
+    crowding: int = 3
+    #: Rows of each try's cache of staircases, at 144 bytes each: for each pair of bodies, and at most.
+    pair_rows: int = 64
+    most_rows: int = 2**21
+    #: Staircases that one call of the kernel may work out: some hundredths of a second.
+    climbs: int = 200
+    #: The share of a limit that legs aim at, so that other arithmetic agrees that they keep it.
+    aim: float = 1 - 1e-5
+    #: The share of later rounds that start from a fresh guide, where one stage flies all; and where it cannot.
+    fresh_share: tuple[float, float] = (0.7, 0.2)
+    #: The first rounds all do.
+    fresh_rounds: int = 4
+
+
+@dataclass(frozen=True)
 class RoutingParameters:
     greedy: GreedyParameters = GreedyParameters()
     table: TableParameters = TableParameters()
     ruin: RuinParameters = RuinParameters()
     annealing: AnnealingParameters = AnnealingParameters()
+    guide: GuideParameters = GuideParameters()
+    race: RaceParameters = RaceParameters()
 
 
 def drawn(bounds: tuple[float, float], rng: np.random.Generator) -> float:
     """A number in this range, with equal chances for equal ratios."""
     return math.exp(rng.uniform(math.log(bounds[0]), math.log(bounds[1])))
+
+
+def grown(first: float, growth: float, turns: int, most: float) -> float:
+    """`first` after so many turns of growth, up to `most`."""
+    return math.exp(min(math.log(first) + turns * math.log(growth), math.log(most)))

@@ -1,0 +1,89 @@
+"""Orders of the bodies that a route has still to visit, and their annealing on estimates."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pgrdv.kernels.jit import F1, F2, I1
+from pgrdv.kernels.routing.chance import new_dice
+from pgrdv.kernels.routing.guide import Estimates, Guide, GuideScratch, anneal_guide
+from pgrdv.selection.routing.estimates import Estimator, estimated
+from pgrdv.selection.routing.parameters import GuideParameters, drawn
+from pgrdv.workers import Workers
+
+
+@dataclass(frozen=True)
+class Outlook:
+    """What lies before a route: where it is, the bodies in a likely order, and its end, which may be nobody.
+
+    day: when it is ready, from the window's start. days: what each leg is thought to take.
+    spare: the exceptions that it has left.
+    """
+
+    order: I1
+    day: float
+    days: F1
+    spare: int
+
+    @property
+    def clock(self) -> F1:
+        return self.day + np.append(0.0, np.cumsum(self.days))
+
+    def legs(self, estimates: Estimates) -> F2:
+        """As `estimated`, for each leg of the order."""
+        return estimated(estimates, self.order[:-1], self.order[1:], self.clock[:-1])
+
+
+@dataclass(frozen=True)
+class Planner:
+    """Anneals outlooks. Real legs take `pace` times their estimates, and `effort` scales the work."""
+
+    estimator: Estimator
+    estimates: Estimates
+    parameters: GuideParameters
+    pace: float
+    effort: float
+    workers: Workers
+
+    def from_scratch(self, order: I1, spare: int, rng: np.random.Generator) -> Outlook:
+        """An order between the same ends, as if all its legs were flown on the first day.
+
+        This settles which groups of bodies come when, and where the exceptions go. With the clock running no
+        such large change could pass, since it would spoil the phases of all that it moved.
+        """
+        parameters, usual = self.parameters, self.estimator.usual
+        order = np.concatenate([order[:1], rng.permutation(order[1:-1]), order[-1:]])
+        bursts, coldest = int(parameters.fresh_bursts * math.sqrt(self.effort)), parameters.reheating[0]
+        for days in np.geomspace(parameters.melting * self.estimates.fine, coldest * usual.min(), bursts):
+            self._burst(Guide(order, np.zeros(len(order)), np.maximum(coldest * usual, days), spare), 1.0, rng)
+        days = self.pace * estimated(self.estimates, order[:-1], order[1:], np.zeros(len(order) - 1))[0]
+        return Outlook(order, 0.0, days, spare)
+
+    def near_part(self, outlook: Outlook) -> Outlook:
+        """The bodies that a stage looks at, with the exceptions that those beyond leave for them."""
+        size = self.parameters.window
+        owed = int(outlook.legs(self.estimates)[2, size:].sum())
+        return Outlook(outlook.order[: size + 1], outlook.day, outlook.days[:size], max(outlook.spare - owed, 0))
+
+    def reheated(self, outlook: Outlook, rng: np.random.Generator) -> Outlook:
+        """The outlook annealed again, with each leg estimated for the day on which it would be flown."""
+        parameters = self.parameters
+        outlook, bursts = replace(outlook, order=outlook.order.copy()), int(parameters.stage_bursts * self.effort)
+        for burst, heat in enumerate(np.geomspace(drawn(parameters.reheating, rng), parameters.cold, bursts)):
+            self._burst(Guide(outlook.order, outlook.clock, self.estimator.usual, outlook.spare), heat, rng)
+            if burst + 1 >= (1 - parameters.settled) * bursts:
+                outlook = replace(outlook, days=self.pace * outlook.legs(self.estimates)[0])
+        return outlook
+
+    def _burst(self, guide: Guide, temperature: float, rng: np.random.Generator) -> None:
+        self.workers.check()
+        bodies, places, neighbours = len(guide.heats), len(guide.order), self.parameters.neighbours
+        scratch = GuideScratch(
+            places=np.zeros(bodies, np.int64),
+            neighbours=np.zeros((bodies, neighbours), np.int64),
+            costs=np.zeros(places),
+            trial=np.zeros(places, np.int64),
+            trial_costs=np.zeros(places + neighbours),
+        )
+        anneal_guide(self.estimates, guide, scratch, temperature, self.parameters.burst * places, new_dice(rng))
