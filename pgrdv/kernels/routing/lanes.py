@@ -36,7 +36,8 @@ PER_NODE, BUDGET = range(2)
 # end that have backward ones, and the node before which it does not leave.
 LENGTH, AHEAD, BEHIND, LAUNCH = range(4)
 
-READY, LEAVING, TO_GO = FAMILIES = range(3)
+FAMILIES = 3
+READY, LEAVING, TO_GO = range(FAMILIES)
 #: Curves at the start of the store that belong to no place.
 SCRATCH_CURVES = 3
 #: The price of a lane that has no timing. Finite, so that differences of prices stay sound.
@@ -81,7 +82,7 @@ def _curve(grid: Grid, chain: Chain, lane: int, family: int, place: int) -> int:
     """Backward curves are filed from the lane's end, so that they outlast a change before them."""
     if family == TO_GO:
         place = chain.marks[lane, LENGTH] - 1 - place
-    return _scratch(grid, SCRATCH_CURVES + (lane * chain.bodies.shape[1] + place) * len(FAMILIES) + family)
+    return _scratch(grid, SCRATCH_CURVES + (lane * chain.bodies.shape[1] + place) * FAMILIES + family)
 
 
 @inline
@@ -222,10 +223,12 @@ def trace(setting: Setting, chain: Chain, lane: int, end: int, readies: I1, depa
             for jump in range(min(grid.jumps, readies[place + 1] - grid.shortest + 1)):
                 node = readies[place + 1] - grid.shortest - jump
                 cost = setting.costs[legs_of(grid, pair, kind) + jump * grid.nodes + node]
-                if (total := value(grid, store, leaving, layer - kind, node) + cost) < least:
+                total = value(grid, store, leaving, layer - kind, node) + cost
+                if total < least:
                     least, departure, used = total, node, kind
         layer, readies[place], departures[place] = layer - used, departure, departure
         ready, least = _curve(grid, chain, lane, READY, place), np.inf
         for node in range(departure, departure - min(grid.wait, grid.corridor) - 1 if place else departure, -1):
-            if (total := value(grid, store, ready, layer, node)) < least:
+            total = value(grid, store, ready, layer, node)
+            if total < least:
                 least, readies[place] = total, node

@@ -43,7 +43,8 @@ def _random_place(setting: Setting, chain: Chain, dice: I1) -> tuple[int, int]:
     for lane in range(len(chain.marks)):
         low, high = free_places(setting, chain, lane)
         seen += high - low
-        if (pick := below(dice, seen)) < high - low:
+        pick = below(dice, seen)
+        if pick < high - low:
             found = lane, low + pick
     return found
 
@@ -57,7 +58,8 @@ def _related_place(setting: Setting, chain: Chain, dice: I1, seed: int, node: in
         for place in range(low, high):
             when = min(chain.nodes[lane, place] if own_time else node, setting.grid.nodes - 1)
             cost = setting.usual[setting.pairs[4 * seed, chain.bodies[lane, place]], when]
-            if (cost := cost * (1 + uniform(dice))) < least:
+            cost = cost * (1 + uniform(dice))
+            if cost < least:
                 least, found = cost, (lane, place)
     return found
 

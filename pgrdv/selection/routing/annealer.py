@@ -45,7 +45,7 @@ class Annealer:
         grid, manner, count = table.setting.grid, table.manner, len(table.piece)
         # An exchange of tails reads one place past the longest lane.
         shape = count, int(table.setting.lanes[:, MOST].max()) + 2
-        curves = SCRATCH_CURVES + math.prod(shape) * len(FAMILIES)
+        curves = SCRATCH_CURVES + math.prod(shape) * FAMILIES
         store = np.full(curves * grid.layers * (grid.corridor + MARGINS), np.inf, np.float32)
         self._chain = Chain(*np.zeros((2, *shape), np.int64), np.zeros((count, LAUNCH + 1), np.int64), store)
         self._current, self._burst_best = (
