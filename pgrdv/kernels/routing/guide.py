@@ -10,14 +10,14 @@ from pgrdv.kernels.orbits import wrap
 from pgrdv.kernels.routing.chance import allowance, below, uniform
 
 # Entries of `Estimates.pairs`. PHASE is how far the target leads at day zero. SCALE turns an angle to be made
-# up into x, which is that angle times the orbital speed over the delta-v left for it. FLOOR is the square of the
+# up into x, which is that angle times the orbital speed over the delta-v left for it. FLOOR is the
 # angle that the leg takes with no phase to make up. NEED is 0 for a usual leg, 1 for an exception, and beyond
 # that says how far out of reach the target is.
 PHASE, SCALE, FLOOR, NEED = range(4)
 
-#: From Hill's equations: a short leg sweeps 2x, and a long one x / 1.5. The last number bends the one into the
-#: other, through the half and the whole revolution.
-_SHORT, _LONG, _BEND = 2.0, 1.5, 0.9
+#: A fit to Lambert arcs between near-circular orbits. Up to _ONE_TURN of x, a leg sweeps _SHORT x / sqrt(1 + x).
+#: Each _PER_TURN more takes another revolution, of which _LEAP radians come within the first _RAMP of it.
+_SHORT, _ONE_TURN, _PER_TURN, _LEAP, _RAMP = 2.6, 7.5, 8.3, 2.5, 0.2
 #: The share of moves that pair a body with any other, and not with a neighbour; that move a string of any
 #: length, and not of up to _STRING; and that reverse a stretch.
 _FAR, _LONG_STRINGS, _REVERSALS, _STRING = 0.05, 0.25, 0.35, 3
@@ -62,11 +62,12 @@ def leg_days(estimates: Estimates, origin: int, target: int, day: float) -> floa
     pairs, a, b = estimates.pairs, index(origin), index(target)
     drift = estimates.motions[b] - estimates.motions[a]
     x = abs(wrap(pairs[a, b, PHASE] + drift * day)) * pairs[a, b, SCALE]
-    phasing = max(x * x * (1 / _LONG**2), _SHORT**2 * x * x / (1 + _BEND * x))
+    near, turns = min(x, _ONE_TURN), max(x - _ONE_TURN, 0.0) * (1 / _PER_TURN)
+    part = turns - np.floor(turns)
+    sweep = _SHORT * near / np.sqrt(1 + near) + 2 * np.pi * turns + _LEAP * (min(part / _RAMP, 1.0) - part)
     slower = min(estimates.motions[a], estimates.motions[b])
     # Half a synodic period of waiting, on average, makes up any phase.
-    phasing = min(phasing, (np.pi * slower / (abs(drift) + 1e-300)) ** 2)
-    return np.sqrt(phasing + pairs[a, b, FLOOR]) / slower
+    return min(sweep / slower, np.pi / (abs(drift) + 1e-300)) + pairs[a, b, FLOOR] / slower
 
 
 @inline
@@ -131,18 +132,21 @@ def _draw_move(dice: I1, here: int, there: int, size: int) -> tuple[int, int, in
 
 
 @inline
-def _write(order: I1, trial: I1, at: int, first: int, last: int, backwards: bool) -> None:
+def _write(values: np.ndarray, trial: np.ndarray, at: int, first: int, last: int, backwards: bool) -> None:
     for k in range(last - first + 1):
-        trial[index(at + k)] = order[index(last - k if backwards else first + k)]
+        trial[index(at + k)] = values[index(last - k if backwards else first + k)]
 
 
 @kernel
 def anneal_guide(
     estimates: Estimates, guide: Guide, scratch: GuideScratch, temperature: float, moves: int, dice: I1
 ) -> None:
-    """Try so many reversals and moves of strings. Each is first priced at its joints alone."""
+    """Try so many reversals and moves of strings. 
+
+    A move is priced at its joints. If it passes, and the clock runs, the legs that it shifts are priced anew.
+    """
     order, clock, costs, trial, size = guide.order, guide.clock, scratch.costs, scratch.trial, len(guide.order)
-    used = 0
+    trial_costs, used = scratch.trial_costs, 0
     _find_neighbours(estimates, guide, scratch)
     for place in range(size):
         scratch.places[order[place]] = place
@@ -173,16 +177,20 @@ def anneal_guide(
         if change >= limit:
             continue
 
-        trial[p], trial[r + 1], change, extra = before, after, 0.0, 0
+        trial[p], trial[r + 1], joint = before, after, p + r - q
         _write(order, trial, p + 1, q + 1, r, b_back)
-        _write(order, trial, p + 1 + r - q, p + 1, q, a_back)
-        for k in range(p, r + 1):
-            scratch.trial_costs[k] = _cost(estimates, trial[k], trial[k + 1], clock[k])
-            change += scratch.trial_costs[k] - costs[k]
-            extra += is_exception(estimates, trial[k], trial[k + 1])
-            extra -= is_exception(estimates, order[k], order[k + 1])
+        _write(order, trial, joint + 1, p + 1, q, a_back)
+        _write(costs, trial_costs, p + 1, q + 1, r - 1, b_back)
+        _write(costs, trial_costs, joint + 1, p + 1, q - 1, a_back)
+        for k in (p, joint, r):
+            trial_costs[k] = _cost(estimates, trial[k], trial[k + 1], clock[k])
+        if clock[p] < clock[r]:
+            change = 0.0
+            for k in range(p, r + 1):
+                trial_costs[k] = _cost(estimates, trial[k], trial[k + 1], clock[k])
+                change += trial_costs[k] - costs[k]
         if change < limit:
             used += extra
             for k in range(p, r + 1):
-                order[k], costs[k] = trial[k], scratch.trial_costs[k]
+                order[k], costs[k] = trial[k], trial_costs[k]
                 scratch.places[order[k]] = k

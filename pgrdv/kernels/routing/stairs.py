@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pgrdv.constants import SPEED
 from pgrdv.kernels.block import (
     CEILING,
     COST,
@@ -20,7 +21,11 @@ from pgrdv.kernels.block import (
     TARGET,
     TOF,
     WIDTH,
+    Vector,
+    cross,
+    dot,
     index,
+    mix,
 )
 from pgrdv.kernels.jit import F1, F2, I1, I2, S2, inline, kernel, routine
 from pgrdv.kernels.lambert import EXACT, put_two_mu
@@ -34,6 +39,9 @@ NODES = 32
 _HALVINGS = 5
 #: Arrivals at neighbouring nodes that are more steps apart than this are taken to be by different ways.
 _STEEPEST = 3.0
+#: By Hill's equations, a leg gains on its origin at up to 1.5 times its delta-v. This leaves a margin, and is
+#: trusted while that delta-v is under the second number times the orbital speed.
+_GAIN, _GENTLE = 1.7, 0.3
 
 # Columns of `Climber.hits`, a row for each departure that has found an arrival: its node, the flight time
 # that is known to do, and one that is known not to.
@@ -48,6 +56,7 @@ class LegRules(NamedTuple):
     """Epochs are MJD. `steps` has the days between nodes for each body; a pair takes the shorter.
 
     limits: for a usual leg and an exception, in m/s. turn: for each body, the longest flight worth trying.
+    sweeps: for each body, its fastest and slowest angular rate in rad/day, and its least radius in AU.
     free: for [body, 0] how much of the impulse that leaves it is free, and for [body, 1] of that which meets it.
     """
 
@@ -55,6 +64,7 @@ class LegRules(NamedTuple):
     arcs: ArcRules
     steps: F1
     turn: F1
+    sweeps: F2
     limits: F1
     free: F2
     opening: float
@@ -111,17 +121,45 @@ def _note_hits(rules: LegRules, climber: Climber, count: int, found: int, step: 
     return found, latest
 
 
+@inline
+def _frame(ephemeris: F2, end: int) -> tuple[Vector, Vector]:
+    """Unit vectors along the radius and the track of the origin (0) or the target (1), at the first node."""
+    r = ephemeris[6 * end, 0], ephemeris[6 * end + 1, 0], ephemeris[6 * end + 2, 0]
+    v = ephemeris[6 * end + 3, 0], ephemeris[6 * end + 4, 0], ephemeris[6 * end + 5, 0]
+    track = cross(cross(r, v), r)
+    return mix(1 / np.sqrt(dot(r, r)), r, 0.0, r), mix(1 / np.sqrt(dot(track, track)), track, 0.0, track)
+
+
+@routine
+def _chase(rules: LegRules, climber: Climber, origin: int, target: int) -> tuple[float, float]:
+    """No flight is shorter than the first number less the second times the days from the start to its arrival.
+
+    The angle between the bodies must be made up, by the leg's delta-v or by their own drift.
+    """
+    (x1, y1), (x2, y2), sweeps = _frame(climber.ephemeris, 0), _frame(climber.ephemeris, 1), rules.sweeps
+    fastest, slowest = max(sweeps[origin, 0], sweeps[target, 0]), min(sweeps[origin, 1], sweeps[target, 1])
+    spent = climber.block[CEILING] + climber.block[FREE_LEAVE] + climber.block[FREE_ARRIVE]
+    gain = spent / SPEED / min(sweeps[origin, 2], sweeps[target, 2])
+    if gain > _GENTLE * slowest:
+        return 0.0, 0.0
+    angle = abs(np.arctan2(dot(x2, y1) - dot(y2, x1), dot(x1, x2) + dot(y1, y2))) - fastest * rules.shortest
+    return angle / (_GAIN * gain), (fastest - slowest) / (_GAIN * gain)
+
+
 @routine
 def _scan(rules: LegRules, climber: Climber, pair: tuple, start: float, step: float, reach: int) -> int:
     """Try ever later arrivals, each from all the departures that have none yet. Returns the count of hits."""
     (origin, target), block, ephemeris = pair, climber.block, climber.ephemeris
     longest = int((max(rules.turn[origin], rules.turn[target]) - rules.shortest) / step)
-    served, found, count = -1, 0, 0
+    served, found, count, least, easing = -1, 0, 0, 0.0, 0.0
     for arrival in range(min(NODES + reach, ephemeris.shape[1])):
         if arrival % WIDTH == 0:
             _tabulate(rules, climber, origin, 0, arrival, (start, step))
             _tabulate(rules, climber, target, 1, arrival, (start + rules.shortest, step))
-        for node in range(max(served + 1, arrival - longest), arrival + 1):
+        if arrival == 0:
+            least, easing = _chase(rules, climber, origin, target)
+        too_fast = max(int((least - rules.shortest * (1 + easing)) / step - easing * arrival), 0)
+        for node in range(max(served + 1, arrival - longest), arrival + 1 - too_fast):
             _load_states(block, ORIGIN + count, ephemeris, 0, node)
             _load_states(block, TARGET + count, ephemeris, 1, arrival)
             block[index(TOF + count)], climber.lanes[0, count] = rules.shortest + (arrival - node) * step, node

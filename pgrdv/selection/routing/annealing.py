@@ -57,7 +57,8 @@ class Routing(Strategy):
             plans = [each for some in round.workers.map(advance, chains) for each in some if each]
             self._offer(round, *plans)
             round.workers.check()
-        round.report()
+        if turn >= parameters.packing_from:
+            round.report()
 
     def _anneal_pieces(self, round: Round, turn: int) -> None:
         """One sweep: pieces until every body has been in one, a few at a time."""

@@ -78,11 +78,11 @@ def _pairs(problem: Problem, parameters: GuideParameters) -> S3:
     most = mission.exceptions[1] if mission.exceptions else usual
     limit = np.where(least <= usual, usual, most)
     share = least / limit
-    spare = limit * np.sqrt(np.maximum(1 - share**2, parameters.least_spare**2))
+    spare = limit * np.maximum(np.maximum(1 - share**2, 0.0) ** parameters.spare_power, parameters.least_spare)
     pairs = np.zeros((n + 1, n + 1, 4), np.float32)
     pairs[:n, :n, PHASE] = (mean + apse - mean[:, None]) % math.tau
     pairs[:n, :n, SCALE] = np.minimum.outer(speed, speed) / spare
-    pairs[:n, :n, FLOOR] = (parameters.limit_angle * np.minimum(share, 1.0)) ** 2
+    pairs[:n, :n, FLOOR] = parameters.limit_angle * np.minimum(share, 1.0)
     pairs[:n, :n, NEED] = np.where(share > 1, _OUT_OF_REACH + 1 - 1 / np.maximum(share, 1.0), least > usual)
     if problem.hops is not None:
         pairs[:n, :n, NEED][~problem.hops.has(np.arange(n)[:, None], np.arange(n))] = _BARRED

@@ -52,6 +52,17 @@ class Planner:
         This settles which groups of bodies come when, and where the exceptions go. With the clock running no
         such large change could pass, since it would spoil the phases of all that it moved.
         """
+        found = []
+        for _ in range(self.parameters.attempts):
+            outlook = self._melted(order, spare, rng)
+            _, charges, needs = outlook.legs(self.estimates)
+            faults = (charges > self.estimates.fine).sum() + max(needs.sum() - spare, 0)
+            if not faults:
+                return outlook
+            found.append((faults, outlook))
+        return min(found, key=lambda each: each[0])[1]
+
+    def _melted(self, order: I1, spare: int, rng: np.random.Generator) -> Outlook:
         parameters, usual = self.parameters, self.estimator.usual
         order = np.concatenate([order[:1], rng.permutation(order[1:-1]), order[-1:]])
         bursts, coldest = int(parameters.fresh_bursts * math.sqrt(self.effort)), parameters.reheating[0]
@@ -59,6 +70,14 @@ class Planner:
             self._burst(Guide(order, np.zeros(len(order)), np.maximum(coldest * usual, days), spare), 1.0, rng)
         days = self.pace * estimated(self.estimates, order[:-1], order[1:], np.zeros(len(order) - 1))[0]
         return Outlook(order, 0.0, days, spare)
+
+    def clocked(self, outlook: Outlook) -> Outlook:
+        """The outlook with the days of its legs estimated one after another."""
+        days, day = np.zeros(len(outlook.days)), np.array([outlook.day])
+        for leg in range(len(days)):
+            days[leg] = self.pace * estimated(self.estimates, *outlook.order[leg : leg + 2, None], day)[0, 0]
+            day += days[leg]
+        return replace(outlook, days=days)
 
     def near_part(self, outlook: Outlook) -> Outlook:
         """The bodies that a stage looks at, with the exceptions that those beyond leave for them."""

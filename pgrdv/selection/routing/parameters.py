@@ -71,7 +71,7 @@ class AnnealingParameters:
     #: ...and of one that starts from the best plan.
     reheated: tuple[float, float] = (0.2, 0.02)
     #: Changes that a chain tries for each body in the first round, the growth by round, and the most.
-    first_changes: float = 15.0
+    first_changes: float = 40.0
     growth: float = 2.0
     most_changes: float = 1000.0
     #: With few bodies, the most for each pair of them: their orders are soon exhausted.
@@ -83,6 +83,8 @@ class AnnealingParameters:
     polished: int = 4
     #: It times those whose grid price is within this share of a usual leg, times the root of the legs, of the best.
     doubt: float = 0.05
+    #: The first round that ends by packing a fleet from the pool. Earlier ones would not repay loading HiGHS.
+    packing_from: int = 3
 
     #: Up to this many bodies the whole plan is annealed at once. A table grows as their fourth power.
     whole_bodies: int = 64
@@ -98,12 +100,14 @@ class AnnealingParameters:
 class GuideParameters:
     #: Shares of a plane change that are tried at the first impulse, in the estimate of a leg's least delta-v.
     splits: tuple[float, ...] = (0.0, 0.05, 0.15, 0.5, 0.85, 0.95, 1.0)
-    #: However near a leg is to its limit, this share of the limit is taken to be left for making up phase.
-    least_spare: float = 0.25
+    #: A leg that needs a share s of its limit anyway has (1 - s^2) to this power left for making up phase, and
+    #: at least the second number. These and the next are a fit to Lambert arcs between near-circular orbits.
+    spare_power: float = 0.65
+    least_spare: float = 0.15
     #: The angle, in radians, that a leg at its limit sweeps with no phase to make up.
-    limit_angle: float = 2.5
+    limit_angle: float = 1.3
     #: What real legs take, as a share of their estimates, until a route has shown it. A beam picks lucky ones.
-    pace: float = 0.9
+    pace: float = 0.85
     #: A body's usual leg is the mean of this many of its quickest. A slow leg is this quantile of those.
     quickest: int = 3
     slow_quantile: float = 0.9
@@ -115,6 +119,8 @@ class GuideParameters:
     burst: int = 250
     #: The first temperature of a fresh guide as a share of the fine, at which groups of bodies still regroup.
     melting: float = 0.25
+    #: Times that it is annealed, if it keeps ending with a leg that cannot be flown or an exception too many.
+    attempts: int = 3
     #: The first and the last temperature before a stage, as shares of a body's usual leg.
     reheating: tuple[float, float] = (0.1, 0.6)
     cold: float = 0.03
@@ -166,7 +172,16 @@ class RaceParameters:
     #: The share of later rounds that start from a fresh guide, where one stage flies all; and where it cannot.
     fresh_share: tuple[float, float] = (0.7, 0.2)
     #: The first rounds all do.
-    fresh_rounds: int = 4
+    fresh_rounds: int = 3
+    #: A fresh plan is flown at this power of the effort, and again at all of it if within this ratio of the best.
+    fresh_power: float = 0.3
+    challenge: float = 1.03
+    #: The share of the other rounds that fly a route again from its launch, and not from a leg on its way.
+    from_launch: float = 0.4
+    #: And for a fleet, the share in which the last to finish first hands bodies over.
+    evening: float = 0.7
+    #: Up to this many bodies, annealing on tables has every other round.
+    few_bodies: int = 30
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pgrdv.kernels.block import new_block
-from pgrdv.kernels.jit import I1
+from pgrdv.kernels.jit import F2, I1
 from pgrdv.kernels.routing import race
 from pgrdv.kernels.routing.guide import Estimates
 from pgrdv.kernels.routing.race import Course, Runners, grow, keep_distinct
@@ -53,6 +53,7 @@ class Racer:
             problem.model.arc_rules,
             steps=periods / nodes,
             turn=np.clip((mission.revolutions + 1) * periods, *mission.tof),
+            sweeps=_sweeps(orbits),
             limits=parameters.aim * np.array(limits),
             free=free,
             opening=mission.window[0],
@@ -154,6 +155,12 @@ class Racer:
             children.marks[:count], children.days[:count], span[1] = kept.marks[:count], kept.days[:count], count
             if count == width:
                 cutoff = kept.days[-1, race.RANK]
+
+
+def _sweeps(orbits: F2) -> F2:
+    motion, e, a = orbits[:, 0], orbits[:, 2], np.linalg.norm(orbits[:, 3:6], axis=1)
+    momentum = motion * np.sqrt(1 - e**2)
+    return np.column_stack([momentum / (1 - e) ** 2, momentum / (1 + e) ** 2, a * (1 - e)])
 
 
 def _runners(count: int) -> Runners:

@@ -9,6 +9,7 @@ import numpy as np
 from pgrdv.kernels.routing.guide import anneal_guide, estimate_legs
 from pgrdv.kernels.routing.race import EXCEPTION, USUAL, grow, keep_distinct
 from pgrdv.kernels.routing.stairs import soonest_leg
+from pgrdv.models.lambert import LambertModel
 from pgrdv.route import Plan, Route
 from pgrdv.selection.problem import ANY, Problem
 from pgrdv.selection.routing.estimates import Estimator, estimated
@@ -16,12 +17,14 @@ from pgrdv.selection.routing.guides import Outlook, Planner
 from pgrdv.selection.routing.parameters import RoutingParameters, drawn, grown
 from pgrdv.selection.routing.plans import breaches, paid, waits_of
 from pgrdv.selection.routing.racer import Flight, Racer
+from pgrdv.selection.routing.shares import evened, fresh_shares
 from pgrdv.selection.routing.voyage import Voyage
+from pgrdv.selection.state import SearchState
 from pgrdv.selection.strategy import Round, Strategy
 
 
 class Racing(Strategy):
-    """Each round flies the route again with more effort: from a fresh guide, or from part of the best."""
+    """A round flies a plan from fresh guides with little effort, or flies a good one again with ever more."""
 
     name = "racing"
     kernels: tuple[Any, ...] = (grow, soonest_leg, anneal_guide, estimate_legs, keep_distinct)
@@ -30,6 +33,32 @@ class Racing(Strategy):
         super().__init__(problem)
         self._parameters = parameters or RoutingParameters()
         self._racers: list[Racer] = []
+        #: A fresh plan that came near the best, and is owed as much effort.
+        self._challenger: Plan = []
+
+    @staticmethod
+    def serves(problem: Problem) -> bool:
+        """Whether legs are limited Lambert arcs, and a spacecraft may wait for any phase of any body."""
+        mission = problem.mission
+        return (
+            mission.minimise == "time"
+            and mission.leg_dv_max is not None
+            and isinstance(problem.model, LambertModel)
+            and mission.wait >= math.tau / problem.catalog.orbits[:, 0].min()
+            and (mission.groups is None or mission.spacecraft == 1)
+            and len(problem.required) > 2 * mission.spacecraft
+        )
+
+    def is_due(self, state: SearchState) -> bool:
+        """It takes turns where annealing can do better: on few bodies, or under a rule that a race ignores."""
+        problem, mission = self.problem, self.problem.mission
+        if not state.turns or state.turns[-1] != self.name:
+            return True
+        if len(problem.catalog) <= self._parameters.race.few_bodies:
+            return False
+        bounds = mission.duration, mission.launch_by, mission.mass, mission.dv_max
+        is_free = bounds == (None,) * len(bounds) and mission.wait >= mission.longest_tour
+        return is_free or bool(state.best)
 
     @cached_property
     def _estimator(self) -> Estimator:
@@ -38,14 +67,33 @@ class Racing(Strategy):
     def run(self, round: Round) -> None:
         problem, state, rng, race = self.problem, round.state, round.rng, self._parameters.race
         state.searched, turn = len(problem.catalog), state.turns.count(self.name)
-        voyage = self._voyage(round, grown(1.0, race.growth, turn, race.most_effort))
-        fresh = turn < race.fresh_rounds or rng.uniform() < race.fresh_share[problem.most > race.horizon]
-        if fresh or not state.best:
-            route = voyage.fly([], self._outlook(problem.required.tolist()), True, rng)
+        effort = grown(1.0, race.growth, turn, race.most_effort)
+        challenger, self._challenger = self._challenger, []
+        fresh_share = race.fresh_share[problem.most > race.horizon]
+        if challenger:
+            plan = self._flown_again(round, self._voyage(round, effort), challenger, whole=True)
+        elif state.best and turn >= race.fresh_rounds and rng.uniform() > fresh_share:
+            plan = self._flown_again(round, self._voyage(round, effort), state.best, whole=False)
         else:
-            route = voyage.fly(*self._cut(state.best[0], 0), False, rng)
-        if not breaches(problem, route):
-            round.report(plan=[route])
+            voyage = self._voyage(round, effort**race.fresh_power)
+            shares = fresh_shares(problem, voyage.planner, rng)
+            plan = [voyage.fly([], self._outlook(share.tolist()), True, rng) for share in shares]
+            if state.best and turn >= race.fresh_rounds:
+                rank, best = problem.rank(*plan), problem.rank(*state.best)
+                self._challenger = plan if not rank.overstep and rank.price < race.challenge * best.price else []
+        if not any(breaches(problem, route) for route in plan):
+            round.report(plan=plan, pack=False)
+
+    def _flown_again(self, round: Round, voyage: Voyage, plan: Plan, whole: bool) -> Plan:
+        """The plan with its last route flown again, in part or whole, perhaps after it has given bodies away."""
+        rng, race = round.rng, self._parameters.race
+        *others, late = sorted(plan, key=lambda route: route.epochs[-1])
+        if others and rng.uniform() < race.evening:
+            early = others.pop(int(len(others) * rng.uniform() ** 2))
+            shares = evened(self.problem, voyage.planner, late, early, rng)
+            return others + [voyage.fly([], voyage.planner.clocked(self._outlook(rows)), False, rng) for rows in shares]
+        legs = 0 if whole or rng.uniform() < race.from_launch else int(rng.integers(len(late.rows) - 1))
+        return [*others, voyage.fly(*self._cut(late, legs), False, rng)]
 
     def _voyage(self, round: Round, effort: float) -> Voyage:
         problem, estimator, race, guide = self.problem, self._estimator, self._parameters.race, self._parameters.guide

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pgrdv.kernels.routing.race import BRIDGE, EXCEPTION
+from pgrdv.kernels.routing.race import BRIDGE, USUAL
 from pgrdv.route import Route
 from pgrdv.selection.problem import Problem
 from pgrdv.selection.routing.guides import Outlook, Planner
@@ -81,8 +81,8 @@ class Voyage:
             np.concatenate([days[kept:] + mission.stay, near.days[levels:], outlook.days[beyond]]),
             outlook.spare,
         )
-        used = sum(flight.kind == EXCEPTION for flight in flights)
-        return Stage(flights, replace(ahead, spare=outlook.spare - used), rank)
+        used = sum(flight.kind != USUAL for flight in flights)
+        return Stage(flights, replace(ahead, spare=max(outlook.spare - used, 0)), rank)
 
     def _route(self, flights: list[Flight]) -> Route:
         stay = self.problem.mission.stay
