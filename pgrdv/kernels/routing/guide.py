@@ -38,7 +38,7 @@ class Estimates(NamedTuple):
 class Guide(NamedTuple):
     """An order whose first and last body are pinned, the day of each place, and the exceptions it may use.
 
-    heats: the temperature at each body of the catalogue, as a multiple of that of the whole.
+    heats: the temperature at each body of the catalogue, in days.
     """
 
     order: I1
@@ -139,7 +139,7 @@ def _write(values: np.ndarray, trial: np.ndarray, at: int, first: int, last: int
 
 @kernel
 def anneal_guide(
-    estimates: Estimates, guide: Guide, scratch: GuideScratch, temperature: float, moves: int, dice: I1
+    estimates: Estimates, guide: Guide, scratch: GuideScratch, moves: int, dice: I1
 ) -> None:
     """Try so many reversals and moves of strings. 
 
@@ -172,7 +172,7 @@ def anneal_guide(
         change += _cost(estimates, before, b_in, clock[p]) + _cost(estimates, a_out, after, clock[r])
         extra += is_exception(estimates, before, b_in) - is_exception(estimates, before, order[p + 1])
         extra += is_exception(estimates, a_out, after) - is_exception(estimates, order[r], after)
-        limit = allowance(dice, temperature * min(guide.heats[order[here]], guide.heats[order[there]]))
+        limit = allowance(dice, min(guide.heats[order[here]], guide.heats[order[there]]))
         limit -= estimates.fine * (max(used + extra - guide.spare, 0) - max(used - guide.spare, 0))
         if change >= limit:
             continue

@@ -67,7 +67,7 @@ class Planner:
         order = np.concatenate([order[:1], rng.permutation(order[1:-1]), order[-1:]])
         bursts, coldest = int(parameters.fresh_bursts * math.sqrt(self.effort)), parameters.reheating[0]
         for days in np.geomspace(parameters.melting * self.estimates.fine, coldest * usual.min(), bursts):
-            self._burst(Guide(order, np.zeros(len(order)), np.maximum(coldest * usual, days), spare), 1.0, rng)
+            self._burst(Guide(order, np.zeros(len(order)), np.maximum(coldest * usual, days), spare), rng)
         days = self.pace * estimated(self.estimates, order[:-1], order[1:], np.zeros(len(order) - 1))[0]
         return Outlook(order, 0.0, days, spare)
 
@@ -86,16 +86,29 @@ class Planner:
         return Outlook(outlook.order[: size + 1], outlook.day, outlook.days[:size], max(outlook.spare - owed, 0))
 
     def reheated(self, outlook: Outlook, rng: np.random.Generator) -> Outlook:
-        """The outlook annealed again, with each leg estimated for the day on which it would be flown."""
-        parameters = self.parameters
-        outlook, bursts = replace(outlook, order=outlook.order.copy()), int(parameters.stage_bursts * self.effort)
-        for burst, heat in enumerate(np.geomspace(drawn(parameters.reheating, rng), parameters.cold, bursts)):
-            self._burst(Guide(outlook.order, outlook.clock, self.estimator.usual, outlook.spare), heat, rng)
-            if burst + 1 >= (1 - parameters.settled) * bursts:
-                outlook = replace(outlook, days=self.pace * outlook.legs(self.estimates)[0])
+        """The outlook annealed again, so that each body finds its place for the day on which it is reached."""
+        parameters, usual = self.parameters, self.estimator.usual
+        bursts = int(parameters.stage_bursts * self.effort)
+        heats = np.geomspace(drawn(parameters.reheating, rng), parameters.cold, bursts)
+        return self._annealed(outlook, np.outer(heats, usual), rng)
+
+    def tempered(self, outlook: Outlook, bursts: int, rng: np.random.Generator) -> Outlook:
+        """As `reheated`, from so hot that groups of close bodies melt and whole groups change places."""
+        parameters, usual = self.parameters, self.estimator.usual
+        heats = np.outer(np.geomspace(parameters.reheating[1], parameters.cold, bursts), usual)
+        floors = np.geomspace(drawn(parameters.tempering, rng) * self.estimator.slow, heats.min(), bursts)
+        return self.clocked(self._annealed(outlook, np.maximum(heats, floors[:, None]), rng))
+
+    def _annealed(self, outlook: Outlook, heats: F2, rng: np.random.Generator) -> Outlook:
+        """A burst for each row of temperatures. The clock follows the order, but does not swell with its heat."""
+        outlook, most = replace(outlook, order=outlook.order.copy()), self.parameters.swell * outlook.days.sum()
+        for row in heats:
+            self._burst(Guide(outlook.order, outlook.clock, row, outlook.spare), rng)
+            days = self.pace * outlook.legs(self.estimates)[0]
+            outlook = replace(outlook, days=days if days.sum() <= most else days * most / days.sum())
         return outlook
 
-    def _burst(self, guide: Guide, temperature: float, rng: np.random.Generator) -> None:
+    def _burst(self, guide: Guide, rng: np.random.Generator) -> None:
         self.workers.check()
         bodies, places, neighbours = len(guide.heats), len(guide.order), self.parameters.neighbours
         scratch = GuideScratch(
@@ -105,4 +118,4 @@ class Planner:
             trial=np.zeros(places, np.int64),
             trial_costs=np.zeros(places + neighbours),
         )
-        anneal_guide(self.estimates, guide, scratch, temperature, self.parameters.burst * places, new_dice(rng))
+        anneal_guide(self.estimates, guide, scratch, self.parameters.burst * places, new_dice(rng))

@@ -107,12 +107,12 @@ class GuideParameters:
     #: The angle, in radians, that a leg at its limit sweeps with no phase to make up.
     limit_angle: float = 1.3
     #: What real legs take, as a share of their estimates, until a route has shown it. A beam picks lucky ones.
-    pace: float = 0.85
+    pace: float = 0.95
     #: A body's usual leg is the mean of this many of its quickest. A slow leg is this quantile of those.
     quickest: int = 3
     slow_quantile: float = 0.9
     #: What an exception is worth, and the fine for a leg that cannot be flown, in slow legs.
-    toll: tuple[float, float] = (0.1, 2.0)
+    toll: tuple[float, float] = (0.05, 1.0)
     fine: float = 20.0
     #: Neighbours that moves pair a body with, and how often they are found anew, in moves for each body.
     neighbours: int = 10
@@ -122,15 +122,19 @@ class GuideParameters:
     #: Times that it is annealed, if it keeps ending with a leg that cannot be flown or an exception too many.
     attempts: int = 3
     #: The first and the last temperature before a stage, as shares of a body's usual leg.
-    reheating: tuple[float, float] = (0.1, 0.6)
+    reheating: tuple[float, float] = (0.15, 0.6)
     cold: float = 0.03
     #: The bodies ahead that are annealed before a stage.
     window: int = 240
-    #: The last share of an annealing, when the order is nearly settled, in which its clock follows it.
-    settled: float = 0.3
+    #: The first temperature when the whole order is annealed with its clock running, in slow legs.
+    tempering: tuple[float, float] = (0.8, 3.0)
+    #: A hot order is slow, and its clock would run ahead of any real route's. It is held to this ratio of its first.
+    swell: float = 1.1
     #: Bursts of a fresh guide, and before a stage, at an effort of one.
     fresh_bursts: float = 20.0
-    stage_bursts: float = 5.0
+    stage_bursts: float = 10.0
+    #: Bursts of that annealing of the whole at an effort of one. An order longer than the window has fewer.
+    tempering_bursts: float = 40.0
 
 
 @dataclass(frozen=True)
@@ -176,6 +180,8 @@ class RaceParameters:
     #: A fresh plan is flown at this power of the effort, and again at all of it if within this ratio of the best.
     fresh_power: float = 0.3
     challenge: float = 1.03
+    #: The annealing of its whole order grows by this power.
+    tempering_power: float = 0.7
     #: The share of the other rounds that fly a route again from its launch, and not from a leg on its way.
     from_launch: float = 0.4
     #: And for a fleet, the share in which the last to finish first hands bodies over.

@@ -77,7 +77,9 @@ class Racing(Strategy):
         else:
             voyage = self._voyage(round, effort**race.fresh_power)
             shares = fresh_shares(problem, voyage.planner, rng)
-            plan = [voyage.fly([], self._outlook(share.tolist()), True, rng) for share in shares]
+            guide = self._parameters.guide
+            bursts = guide.tempering_bursts * effort**race.tempering_power * min(guide.window / problem.most, 1)
+            plan = [voyage.fly([], self._outlook(share.tolist()), math.ceil(bursts), rng) for share in shares]
             if state.best and turn >= race.fresh_rounds:
                 rank, best = problem.rank(*plan), problem.rank(*state.best)
                 self._challenger = plan if not rank.overstep and rank.price < race.challenge * best.price else []
@@ -91,9 +93,9 @@ class Racing(Strategy):
         if others and rng.uniform() < race.evening:
             early = others.pop(int(len(others) * rng.uniform() ** 2))
             shares = evened(self.problem, voyage.planner, late, early, rng)
-            return others + [voyage.fly([], voyage.planner.clocked(self._outlook(rows)), False, rng) for rows in shares]
+            return others + [voyage.fly([], voyage.planner.clocked(self._outlook(rows)), 0, rng) for rows in shares]
         legs = 0 if whole or rng.uniform() < race.from_launch else int(rng.integers(len(late.rows) - 1))
-        return [*others, voyage.fly(*self._cut(late, legs), False, rng)]
+        return [*others, voyage.fly(*self._cut(late, legs), 0, rng)]
 
     def _voyage(self, round: Round, effort: float) -> Voyage:
         problem, estimator, race, guide = self.problem, self._estimator, self._parameters.race, self._parameters.guide

@@ -36,8 +36,8 @@ class Voyage:
     parameters: RaceParameters
     trust: float
 
-    def fly(self, flights: list[Flight], outlook: Outlook, fresh: bool, rng: np.random.Generator) -> Route:
-        """The route that goes on from these legs. If `fresh`, the outlook's order counts for nothing."""
+    def fly(self, flights: list[Flight], outlook: Outlook, fresh: int, rng: np.random.Generator) -> Route:
+        """The route that goes on from these legs. With `fresh` bursts, each try anneals a new order first."""
         nobody, flights = self.planner.estimator.nobody, list(flights)
         while (outlook.order[1:] != nobody).any():
             dice = rng.spawn(len(self.racers))
@@ -46,14 +46,14 @@ class Voyage:
             for flight in (flight for stage in stages for flight in stage.flights if flight.kind == BRIDGE):
                 self.planner.estimator.mark_failed(flight.origin, flight.target)
             best = min(stages, key=lambda stage: stage.rank)
-            flights, outlook, fresh = flights + best.flights, best.outlook, False
+            flights, outlook, fresh = flights + best.flights, best.outlook, 0
         return self._route(flights)
 
-    def _stage(self, racer: Racer, outlook: Outlook, fresh: bool, rng: np.random.Generator) -> Stage:
+    def _stage(self, racer: Racer, outlook: Outlook, fresh: int, rng: np.random.Generator) -> Stage:
         planner, parameters, mission = self.planner, self.parameters, self.problem.mission
         estimates, nobody = planner.estimates, planner.estimator.nobody
         if fresh:
-            outlook = planner.from_scratch(outlook.order, outlook.spare, rng)
+            outlook = planner.tempered(planner.from_scratch(outlook.order, outlook.spare, rng), fresh, rng)
         near = planner.reheated(planner.near_part(outlook), rng)
         left = int((outlook.order[1:] != nobody).sum())
         width, levels = int(parameters.width * planner.effort), min(left, parameters.horizon)
