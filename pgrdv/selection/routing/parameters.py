@@ -53,7 +53,7 @@ class RuinParameters:
     most_removed: int = 10
     longest_string: int = 6
     #: The share of changes that first reverse or move a stretch, or exchange the tails of two lanes.
-    rearranging: float = 0.15
+    rearranging: float = 0.25
     #: The share that first slide the launch, where the duration is limited.
     relaunching: float = 0.2
     #: Places that are priced exactly for each body, of those that the usual legs make promising.
@@ -67,9 +67,9 @@ class AnnealingParameters:
     #: Chains in a round. Work is shared out by chain, so more threads than this do not help.
     chains: int = 4
     #: The first and last temperature of a fresh chain, as shares of a usual leg's price...
-    fresh: tuple[float, float] = (0.5, 0.03)
+    fresh: tuple[float, float] = (1.0, 0.08)
     #: ...and of one that starts from the best plan.
-    reheated: tuple[float, float] = (0.2, 0.02)
+    reheated: tuple[float, float] = (0.3, 0.04)
     #: Changes that a chain tries for each body in the first round, the growth by round, and the most.
     first_changes: float = 40.0
     growth: float = 2.0

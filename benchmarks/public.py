@@ -1,0 +1,108 @@
+"""The public routing problems through the command line, each verified, beside their published figures.
+
+    python benchmarks/public.py DATA [--only arp] [--scale 0.1] [--seed 1] [--keep FOLDER]
+
+DATA holds arp/N_SEED.csv, spoc4/{easy,medium,hard}.kttsp and gtoc7.txt. A case whose file is missing is
+passed over. Cases run one after another, on all cores, and take 22 minutes in all.
+"""
+
+import argparse
+import json
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+from typing import NamedTuple
+
+PROBLEMS = Path(__file__).resolve().parents[1] / "problems"
+
+#: The lowest cost in the logs of López-Ibáñez, Chicano and Gil-Merino (2022), who time each leg greedily, in
+#: km/s. Then the best that was known with the whole tour timed together, which is the freer problem solved here.
+ARP = {
+    "10_42": (346.73, 330.09),
+    "10_73": (324.74, 320.56),
+    "15_42": (490.90, 467.40),
+    "15_73": (519.87, 478.41),
+    "20_42": (707.17, 583.64),
+    "20_73": (652.50, 593.00),
+    "25_42": (865.74, 673.76),
+    "25_73": (863.68, 719.21),
+    "30_42": (1065.25, 781.55),
+    "30_73": (952.06, 825.94),
+}
+#: Our seconds. Then, in days, the best of ESA's leaderboard as an entrant reported it in November 2026, and
+#: the better of two entrants' own published results.
+SPOC4 = {"easy": (180, 101.2, 111.96), "medium": (300, 146.4, 182.11), "hard": (600, 272.7, 451.1)}
+#: What the beams of pgrdv's first release found for the cover in 75 s, in m/s.
+COVER = 222_395
+
+
+class Case(NamedTuple):
+    """`scale` turns the result's score into `unit`. `others` are the figures to compare with, by name."""
+
+    name: str
+    catalog: Path
+    arguments: list
+    seconds: float
+    unit: str
+    scale: float
+    others: dict
+
+
+def cases(data):
+    for name, (logs, free) in ARP.items():
+        others = {"authors' logs": logs, "best known with free timing": free}
+        yield Case(f"arp {name}", data / f"arp/{name}.csv", [PROBLEMS / "arp.toml"], 20, "km/s", 1e-3, others)
+    for name, (seconds, leader, entrant) in SPOC4.items():
+        file, others = data / f"spoc4/{name}.kttsp", {"leaderboard": leader, "entrants' own": entrant}
+        yield Case(f"spoc4 {name}", file, [PROBLEMS / "spoc4.toml"], seconds, "days", 1, others)
+    flags = ["--window", 60000, 67000, "--tof", 60, 900, "--cover", "--spacecraft", 3, "--targets", 20]
+    flags += ["--must-visit", ",".join(map(str, range(300, 340)))]
+    yield Case("cover of 40", data / "gtoc7.txt", flags, 10, "m/s", 1, {"beams in 75 s": COVER})
+
+
+def pgrdv(*arguments):
+    return subprocess.run([sys.executable, "-m", "pgrdv", *map(str, arguments)], capture_output=True, text=True)
+
+
+def row(case, folder, scale, seed):
+    out, limit = folder / f"{case.name.replace(' ', '-')}.json", case.seconds * scale
+    out.unlink(missing_ok=True)
+    source = ["--catalog", case.catalog] if isinstance(case.arguments[0], Path) else []
+    command = [*case.arguments, *source] if source else [case.catalog, *case.arguments]
+    began = time.perf_counter()
+    search = pgrdv("search", *command, "--time-limit", limit, "--seed", seed, "--out", out)
+    seconds = time.perf_counter() - began
+    if search.returncode:
+        return [case.name, f"failed: {' '.join(search.stderr.split())}", f"{seconds:.1f}", "no", ""], False
+    result, verified = json.loads(out.read_text("utf-8")), pgrdv("verify", out).returncode == 0
+    score = case.scale * result.get("score", {"value": result["total_dv"]})["value"]
+    others = "; ".join(f"{name} {figure:,}" for name, figure in case.others.items())
+    return [case.name, f"{score:,.2f} {case.unit}", f"{seconds:.1f}", "yes" if verified else "NO", others], verified
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("data", type=Path)
+    parser.add_argument("--only", default="", help="run the cases whose names contain this")
+    parser.add_argument("--scale", type=float, default=1.0, help="multiplies every time limit")
+    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--keep", type=Path, help="a folder for the results")
+    options, all_verified = parser.parse_args(), True
+    chosen = [case for case in cases(options.data) if options.only in case.name and case.catalog.exists()]
+    if not chosen:
+        parser.error(f"no case has a file in {options.data} and {options.only!r} in its name")
+    print("| Case | pgrdv | Wall seconds | Verified | Others |\n" + "|---" * 5 + "|")
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = options.keep or Path(scratch)
+        folder.mkdir(parents=True, exist_ok=True)
+        for case in chosen:
+            cells, verified = row(case, folder, options.scale, options.seed)
+            all_verified &= verified
+            print("| " + " | ".join(cells) + " |", flush=True)
+    return 0 if all_verified else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())
