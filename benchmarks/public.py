@@ -18,7 +18,8 @@ from typing import NamedTuple
 PROBLEMS = Path(__file__).resolve().parents[1] / "problems"
 
 #: The lowest cost in the logs of López-Ibáñez, Chicano and Gil-Merino (2022), who time each leg greedily, in
-#: km/s. Then the best that was known with the whole tour timed together, which is the freer problem solved here.
+#: km/s. Then the best that was known with the whole tour timed together, which is the freer problem solved
+#: here.
 ARP = {
     "10_42": (346.73, 330.09),
     "10_73": (324.74, 320.56),
@@ -63,7 +64,9 @@ def cases(data):
 
 
 def pgrdv(*arguments):
-    return subprocess.run([sys.executable, "-m", "pgrdv", *map(str, arguments)], capture_output=True, text=True)
+    return subprocess.run(
+        [sys.executable, "-m", "pgrdv", *map(str, arguments)], capture_output=True, text=True
+    )
 
 
 def row(case, folder, scale, seed):
@@ -77,13 +80,21 @@ def row(case, folder, scale, seed):
     if search.returncode:
         return [case.name, f"failed: {' '.join(search.stderr.split())}", f"{seconds:.1f}", "no", ""], False
     result, verified = json.loads(out.read_text("utf-8")), pgrdv("verify", out).returncode == 0
-    score = case.scale * result.get("score", {"value": result["total_dv"]})["value"]
+    score = case.scale * result.get("score", result["total_dv"])
     others = "; ".join(f"{name} {figure:,}" for name, figure in case.others.items())
-    return [case.name, f"{score:,.2f} {case.unit}", f"{seconds:.1f}", "yes" if verified else "NO", others], verified
+    return [
+        case.name,
+        f"{score:,.2f} {case.unit}",
+        f"{seconds:.1f}",
+        "yes" if verified else "NO",
+        others,
+    ], verified
 
 
 def main():
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
     parser.add_argument("data", type=Path)
     parser.add_argument("--only", default="", help="run the cases whose names contain this")
     parser.add_argument("--scale", type=float, default=1.0, help="multiplies every time limit")

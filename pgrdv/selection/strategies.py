@@ -7,6 +7,7 @@ from pgrdv.selection.beams.survey import Survey
 from pgrdv.selection.flyby.grower import FlybyGrower
 from pgrdv.selection.problem import Problem
 from pgrdv.selection.rendezvous.grower import RendezvousGrower
+from pgrdv.selection.routing.choice import routing_strategies
 from pgrdv.selection.strategy import Strategy
 
 _GROWERS: dict[str, type[Grower]] = {"rendezvous": RendezvousGrower, "flyby": FlybyGrower}
@@ -18,6 +19,8 @@ def grower_for(problem: Problem) -> Grower:
 
 def strategies_for(problem: Problem) -> list[Strategy]:
     """In the order in which they are asked whether they are due. The last always is."""
+    if routing := routing_strategies(problem):
+        return routing
     grower = grower_for(problem)
     if problem.mission.cover:
         return [CoverSurvey(problem, grower), CoverRework(problem, grower)]

@@ -73,7 +73,9 @@ def brute_force(problem):
         halves = [(a, b) for a, b in combinations(sets, 2) if a == everyone - b]
         plans = [[one, other] for a, b in halves for one in sets[a] for other in sets[b]]
     plans = sorted(plans, key=lambda plan: problem.rank(*plan))[:6]
-    timed = [[best_route(problem.model, route.rows, arcs=4e3, start=route) for route in plan] for plan in plans]
+    timed = [
+        [best_route(problem.model, route.rows, arcs=4e3, start=route) for route in plan] for plan in plans
+    ]
     return min(problem.rank(*plan) for plan in timed)
 
 
@@ -98,7 +100,7 @@ def test_a_cover_equals_brute_force_under_random_rules(seed):
 
 
 def test_a_round_trip_through_eight_bodies_equals_brute_force():
-    check(bodies(8, 20), BASE.replace(start="0", end="0", vinf=500, vinf_end=300, wait=120))
+    check(bodies(8, 20), BASE.replace(start="1", end="1", vinf=500, vinf_end=300, wait=120))
 
 
 def test_a_fixed_flight_time_that_fills_the_window_is_met():
@@ -107,7 +109,7 @@ def test_a_fixed_flight_time_that_fills_the_window_is_met():
 
 @pytest.mark.parametrize("spacecraft", [1, 2])
 def test_only_the_edges_of_a_graph_are_flown(spacecraft):
-    graph = nx.DiGraph([(str(k), str((k + step) % 7)) for k in range(7) for step in (1, 3)])
+    graph = nx.DiGraph([(str(k + 1), str((k + step) % 7 + 1)) for k in range(7) for step in (1, 3)])
     result = check(bodies(7, 22), BASE.replace(spacecraft=spacecraft), graph=graph)
     assert all(graph.has_edge(*hop) for tour in result.tours for hop in pairwise(tour.ids))
 

@@ -81,7 +81,7 @@ def slope(grid: Grid, store: S1, curve: int, first: int, nodes: tuple[int, int],
 
 @routine
 def fly(grid: Grid, store: S1, costs: S1, ends: tuple[int, int, int], pair: int, way: int) -> None:
-    """Carry a curve along a pair's legs. `ends` is that curve, the one to fill, and the latter's first node."""
+    """Carry a curve along a pair's legs. `ends` is that curve, the one to fill, and its first node."""
     source, out, first = ends
     clear(grid, store, out, first)
     for k in range(0, grid.corridor, STRIP):
@@ -114,7 +114,7 @@ def linger(grid: Grid, store: S1, costs: S1, source: int, out: int, way: int) ->
 
 @routine
 def join(grid: Grid, store: S1, ahead: int, behind: int, spare: int) -> float:
-    """The least sum of a forward and a backward curve on one corridor, with `spare` exceptions between them."""
+    """The least sum of a forward and a backward curve on one corridor, sharing `spare` exceptions."""
     least = np.float32(np.inf)
     for layer in range(spare + 1):
         one, other = cell(grid, ahead, layer), cell(grid, behind, spare - layer)

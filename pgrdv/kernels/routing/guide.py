@@ -15,8 +15,8 @@ from pgrdv.kernels.routing.chance import allowance, below, uniform
 # that says how far out of reach the target is.
 PHASE, SCALE, FLOOR, NEED = range(4)
 
-#: A fit to Lambert arcs between near-circular orbits. Up to _ONE_TURN of x, a leg sweeps _SHORT x / sqrt(1 + x).
-#: Each _PER_TURN more takes another revolution, of which _LEAP radians come within the first _RAMP of it.
+#: A fit to Lambert arcs between near-circular orbits. Up to _ONE_TURN of x, a leg sweeps _SHORT x / sqrt(1 +
+#: x). Each _PER_TURN more takes another revolution, of which _LEAP radians come within the first _RAMP of it.
 _SHORT, _ONE_TURN, _PER_TURN, _LEAP, _RAMP = 2.6, 7.5, 8.3, 2.5, 0.2
 #: The share of moves that pair a body with any other, and not with a neighbour; that move a string of any
 #: length, and not of up to _STRING; and that reverse a stretch.
@@ -48,7 +48,7 @@ class Guide(NamedTuple):
 
 
 class GuideScratch(NamedTuple):
-    """By body of the catalogue, its place and its neighbours; by place, a leg's cost, and an order on trial."""
+    """By body, its place and its neighbours; by place, a leg's cost, and an order on trial."""
 
     places: I1
     neighbours: I2
@@ -138,14 +138,18 @@ def _write(values: np.ndarray, trial: np.ndarray, at: int, first: int, last: int
 
 
 @kernel
-def anneal_guide(
-    estimates: Estimates, guide: Guide, scratch: GuideScratch, moves: int, dice: I1
-) -> None:
-    """Try so many reversals and moves of strings. 
+def anneal_guide(estimates: Estimates, guide: Guide, scratch: GuideScratch, moves: int, dice: I1) -> None:
+    """Try so many reversals and moves of strings.
 
     A move is priced at its joints. If it passes, and the clock runs, the legs that it shifts are priced anew.
     """
-    order, clock, costs, trial, size = guide.order, guide.clock, scratch.costs, scratch.trial, len(guide.order)
+    order, clock, costs, trial, size = (
+        guide.order,
+        guide.clock,
+        scratch.costs,
+        scratch.trial,
+        len(guide.order),
+    )
     trial_costs, used = scratch.trial_costs, 0
     _find_neighbours(estimates, guide, scratch)
     for place in range(size):

@@ -26,8 +26,9 @@ from pgrdv.kernels.routing.curves import (
 )
 
 # Columns of `Setting.lanes`. HEAD and TAIL are 1 where the first or last body is pinned, and LAUNCHES and
-# FINISHES where that is an end of the whole route. FEWEST and MOST bound its bodies, and SPARE its exceptions.
-# It leaves between OPENS and LEAVE_BY, is ready at its last body between DUE and CLOSES, and lasts up to SPAN.
+# FINISHES where that is an end of the whole route. FEWEST and MOST bound its bodies, and SPARE its
+# exceptions. It leaves between OPENS and LEAVE_BY, is ready at its last body between DUE and CLOSES, and
+# lasts up to SPAN.
 HEAD, TAIL, LAUNCHES, FINISHES, FEWEST, MOST, SPARE, OPENS, LEAVE_BY, DUE, CLOSES, SPAN = range(12)
 # Columns of `Setting.prices`: of each node up to the lane's end, and the most delta-v that it may spend.
 PER_NODE, BUDGET = range(2)
@@ -48,7 +49,7 @@ class Setting(NamedTuple):
     """What stays the same while lanes are rearranged. Bodies that may be moved come first.
 
     costs: the table of legs, with penalties.
-    pairs: the pair in that table for [4 origin + (1 if the leg is a route's first) + (2 if its last), target].
+    pairs: the pair in that table for [4 origin + (1 for a route's first leg) + (2 for its last), target].
     usual: what a leg costs with its time, for [pair, node], if it leaves about then.
     groups: a label for each body. barred: 1 for [lane, label] if the rest of its route has that label.
     """
@@ -132,7 +133,10 @@ def _extend_ahead(setting: Setting, chain: Chain, lane: int, last: int) -> None:
             slope(grid, store, leaving, first, _launch_nodes(setting, chain, lane), 0.0)
         else:
             pair = _pair(setting, lane, bodies[lane, place - 1], bodies[lane, place], place == 1, False)
-            before, ready = _curve(grid, chain, lane, LEAVING, place - 1), _curve(grid, chain, lane, READY, place)
+            before, ready = (
+                _curve(grid, chain, lane, LEAVING, place - 1),
+                _curve(grid, chain, lane, READY, place),
+            )
             fly(grid, store, setting.costs, (before, ready, first), pair, FORWARD)
             linger(grid, store, setting.costs, ready, leaving, FORWARD)
         chain.marks[lane, AHEAD] = place + 1
@@ -145,7 +149,9 @@ def _extend_behind(setting: Setting, chain: Chain, lane: int, earliest: int) -> 
     for place in range(n - 1 - chain.marks[lane, BEHIND], earliest - 1, -1):
         first, to_go = _corridor(grid, chain.nodes[lane, place]), _curve(grid, chain, lane, TO_GO, place)
         if place == n - 1:
-            slope(grid, store, to_go, first, _final_nodes(setting, chain, lane), setting.prices[lane, PER_NODE])
+            slope(
+                grid, store, to_go, first, _final_nodes(setting, chain, lane), setting.prices[lane, PER_NODE]
+            )
         else:
             pair = _pair(setting, lane, bodies[lane, place], bodies[lane, place + 1], False, place == n - 2)
             after = _curve(grid, chain, lane, TO_GO, place + 1)
@@ -228,7 +234,9 @@ def trace(setting: Setting, chain: Chain, lane: int, end: int, readies: I1, depa
                     least, departure, used = total, node, kind
         layer, readies[place], departures[place] = layer - used, departure, departure
         ready, least = _curve(grid, chain, lane, READY, place), np.inf
-        for node in range(departure, departure - min(grid.wait, grid.corridor) - 1 if place else departure, -1):
+        for node in range(
+            departure, departure - min(grid.wait, grid.corridor) - 1 if place else departure, -1
+        ):
             total = value(grid, store, ready, layer, node)
             if total < least:
                 least, readies[place] = total, node

@@ -14,12 +14,15 @@ from pgrdv.kernels.routing.chance import scramble
 from pgrdv.kernels.routing.stairs import Climber, LegRules, soonest
 
 SPREAD = 62
+#: A bridge pays this many fines, so that any real leg is better, even with an exception too many.
+_BRIDGE_FINES = 2
 
 # Columns of `Runners.marks`. FIRST is the first place of the guide that is not visited, and VISITED has a bit
-# for each from there on. LAST is where the route is. USED and OWED count exceptions: made, and on the rest of the
-# guide. PARENT is the route that it grew from, and KIND the leg by which.
+# for each from there on. LAST is where the route is. USED and OWED count exceptions: made, and on the rest of
+# the guide. PARENT is the route that it grew from, and KIND the leg by which.
 FIRST, VISITED, LAST, USED, OWED, PARENT, KIND = range(7)
-# Columns of `Runners.days`: the epoch at which it is ready, the estimate from FIRST on, its fines, and its rank.
+# Columns of `Runners.days`: the epoch at which it is ready, the estimate from FIRST on, its fines, and its
+# rank.
 READY, REST, FINES, RANK = range(4)
 #: Kinds of leg. A bridge follows the guide where no arc was found, and is fined.
 USUAL, EXCEPTION, BRIDGE = range(3)
@@ -36,8 +39,8 @@ class Course(NamedTuple):
     """The guide's bodies (-1 for an open end) and the estimates between its places, as [entry, from, to].
 
     spare: the exceptions that may be used. toll, fine: as in `Estimates`.
-    luck: the least share of its estimate that a leg is likely to take; and one that needlessly is an exception.
-    patience, grace: no arrival is sought past so many times the estimate, and so many of the slower body's steps.
+    luck: the least share of its estimate that a leg is likely to take; and a needless exception.
+    patience, grace: no arrival is sought past so many estimates, plus so many steps of the slower body.
     """
 
     rows: I1
@@ -60,6 +63,30 @@ def _next_free(first: int, visited: int, place: int) -> int:
     return place
 
 
+@inline
+def _arrival(rules: LegRules, climber: Climber, course: Course, leg: tuple, ready: float, by: float) -> float:
+    """Of a leg (from place, to place, kind). Infinite if there is none, or little hope of one `by` then."""
+    last, place, kind = leg
+    origin, target, estimate = course.rows[last], course.rows[place], course.legs[DAYS, last, place]
+    needed = course.legs[NEED, last, place] > 0
+    if origin < 0:
+        return ready - course.stay if kind == USUAL else np.inf
+    if kind == BRIDGE:
+        return ready + estimate
+    if (kind == USUAL and needed) or ready + course.luck[USUAL if needed else kind] * estimate >= by:
+        return np.inf
+    grace = course.grace * max(rules.steps[origin], rules.steps[target])
+    return soonest(rules, climber, (origin, target, kind), ready, course.patience * estimate + grace)
+
+
+@inline
+def _without(course: Course, entry: int, places: tuple[int, int, int], is_first: bool) -> float:
+    """What the rest of the guide gains in this entry, when the middle one of three places is taken out."""
+    legs, (before, place, after) = course.legs, places
+    joined = 0.0 if is_first else legs[entry, before, after] - legs[entry, before, place]
+    return joined - legs[entry, place, after]
+
+
 @kernel
 def grow(
     rules: LegRules,
@@ -74,56 +101,41 @@ def grow(
 
     `span` has the next parent, the count of children and the most climbs; the first two are moved on.
     """
-    legs, rows, end, count = course.legs, course.rows, len(course.rows) - 1, span[1]
+    legs, end, count = course.legs, len(course.rows) - 1, span[1]
     climber.climbs[0] = 0
     while span[0] < len(parents.marks) and count + 2 * SPREAD < len(children.marks):
         if climber.climbs[0] >= span[2]:
             break
         parent, marks, days = span[0], parents.marks[span[0]], parents.days[span[0]]
-        first, visited, last, ready = marks[FIRST], marks[VISITED], marks[LAST], days[READY]
-        before, after, span[0] = first, first, parent + 1
-        while after < min(first + SPREAD, max(end, first + 1)):
-            place, after = after, min(_next_free(first, visited, after), end)
-            rest, owed = days[REST] - legs[PRICE, place, after], marks[OWED] - legs[NEED, place, after]
-            head = after
-            if place > first:
-                rest += legs[PRICE, before, after] - legs[PRICE, before, place]
-                owed, head = owed + legs[NEED, before, after] - legs[NEED, before, place], first
-            before, estimate = place, legs[DAYS, last, place]
-            flown = False
-            for kind in range(3):
-                needed = legs[NEED, last, place] > 0
-                used, fines = marks[USED] + (kind == EXCEPTION), days[FINES] + course.fine * (kind == BRIDGE)
-                if kind == BRIDGE:
-                    used, fines = used + needed, fines + course.fine
+        first, visited, last = marks[FIRST], marks[VISITED], marks[LAST]
+        place, after, span[0] = -1, first, parent + 1
+        # The guide's last body comes only after all the others.
+        while place < after < min(first + SPREAD, max(end, first + 1)):
+            before, place, after = place, after, min(_next_free(first, visited, after), end)
+            is_first, head = place == first, after if place == first else first
+            if legs[PRICE, last, place] > course.fine and not is_first:
+                continue
+            rest = days[REST] + _without(course, PRICE, (before, place, after), is_first)
+            owed = marks[OWED] + _without(course, NEED, (before, place, after), is_first)
+            known = count
+            for kind in range(BRIDGE + 1):
+                used = marks[USED] + (kind != USUAL)
+                if kind == EXCEPTION and used > course.spare:
+                    continue
+                # The leader alone may bridge, so that the beam never dies out.
+                if kind == BRIDGE and (count > known or parent > 0 or not is_first):
+                    break
+                fines = days[FINES] + _BRIDGE_FINES * course.fine * (kind == BRIDGE)
                 over = max(used + owed + legs[NEED, place, head] - course.spare, 0.0)
                 others = rest + legs[PRICE, place, head] + fines + course.toll * used + course.fine * over
-                arrival = ready + estimate
-                if kind == BRIDGE:
-                    if flown or place > first or parent > 0:
-                        break
-                elif rows[last] < 0:
-                    arrival = ready - course.stay if kind == USUAL else np.inf
-                elif (kind == USUAL and needed) or (kind == EXCEPTION and used > course.spare):
-                    continue
-                elif legs[PRICE, last, place] > course.fine and place > first:
-                    continue
-                elif ready + course.luck[0 if needed else kind] * estimate + others >= cutoff:
-                    continue
-                else:
-                    turn = max(rules.steps[rows[last]], rules.steps[rows[place]]) * course.grace
-                    leg = rows[last], rows[place], kind
-                    arrival = soonest(rules, climber, leg, ready, course.patience * estimate + turn)
-                if not arrival + others < cutoff:
-                    continue
-                flown, child, times = True, children.marks[count], children.days[count]
-                child[FIRST], child[VISITED] = head, (visited | 1 << (place - first)) >> (head - first)
-                child[LAST], child[USED], child[OWED] = place, used, int(owed)
-                child[PARENT], child[KIND] = parent, kind
-                times[READY], times[REST], times[FINES] = arrival + course.stay, rest, fines
-                times[RANK], count = arrival + others, count + 1
-            if after == place:
-                break
+                arrival = _arrival(rules, climber, course, (last, place, kind), days[READY], cutoff - others)
+                if arrival + others < cutoff:
+                    child, times, count = children.marks[count], children.days[count], count + 1
+                    child[FIRST], child[VISITED] = head, (visited | 1 << (place - first)) >> (head - first)
+                    child[LAST], child[USED], child[OWED] = place, used, int(owed)
+                    child[PARENT], child[KIND] = parent, kind
+                    times[READY], times[REST], times[FINES] = arrival + course.stay, rest, fines
+                    times[RANK] = arrival + others
     span[1] = count
 
 

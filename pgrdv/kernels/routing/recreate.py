@@ -1,4 +1,4 @@
-"""Annealing of lanes by ruin and recreation: bodies are taken out, and each is put back where it costs least."""
+"""Annealing of lanes by ruin and recreation: bodies are taken out, and put back where it costs least."""
 
 from typing import NamedTuple
 
@@ -123,7 +123,11 @@ def _shortlist(setting: Setting, chain: Chain, manner: Manner, notes: Notes, bod
                 guess += UNTIMED
             at = count
             while at > 0 and guesses[at - 1] > guess:
-                guesses[at], places[at, 0], places[at, 1] = guesses[at - 1], places[at - 1, 0], places[at - 1, 1]
+                guesses[at], places[at, 0], places[at, 1] = (
+                    guesses[at - 1],
+                    places[at - 1, 0],
+                    places[at - 1, 1],
+                )
                 at -= 1
             guesses[at], places[at, 0], places[at, 1] = guess, lane, place
             count = min(count + 1, manner.shortlist)

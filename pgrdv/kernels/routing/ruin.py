@@ -129,7 +129,11 @@ def _exchange_tails(setting: Setting, chain: Chain, lane: int, place: int, other
 @routine
 def _relaunch(setting: Setting, chain: Chain, lane: int, dice: I1) -> None:
     """Slide the time that a lane of limited duration may use: mostly a little, and now and then far."""
-    opens, leave_by, old = setting.lanes[lane, OPENS], setting.lanes[lane, LEAVE_BY], chain.marks[lane, LAUNCH]
+    opens, leave_by, old = (
+        setting.lanes[lane, OPENS],
+        setting.lanes[lane, LEAVE_BY],
+        chain.marks[lane, LAUNCH],
+    )
     step = int((leave_by - opens + 1) ** uniform(dice))
     new = min(max(old + (step if uniform(dice) < 0.5 else -step), opens), leave_by)
     chain.marks[lane, LAUNCH] = new

@@ -1,4 +1,4 @@
-"""The soonest arrival at one body from another, within a limit on the leg, as a function of when one is ready.
+"""The soonest arrival at one body from another, within a limit on the leg, against when one is ready.
 
 Waiting is free, so the function never falls. It rises gently while a way is open, and by a step when that
 closes: a staircase. It is worked out a flight of NODES departures at a time, when first asked for.
@@ -48,7 +48,8 @@ _GAIN, _GENTLE = 1.7, 0.3
 _NODE, _ENOUGH, _TOO_FAST = range(3)
 # Rows of `Climber.stair`, for each node: the soonest arrival and its departure.
 ARRIVAL, DEPARTURE = range(2)
-# Columns of `Climber.labels`: what a row of the cache is of, and a bit for each step that may be interpolated.
+# Columns of `Climber.labels`: what a row of the cache is of, and a bit for each step that may be
+# interpolated.
 _KEY, _SMOOTH = range(2)
 
 
@@ -57,7 +58,7 @@ class LegRules(NamedTuple):
 
     limits: for a usual leg and an exception, in m/s. turn: for each body, the longest flight worth trying.
     sweeps: for each body, its fastest and slowest angular rate in rad/day, and its least radius in AU.
-    free: for [body, 0] how much of the impulse that leaves it is free, and for [body, 1] of that which meets it.
+    free: for [body, 0] how much is free of the impulse that leaves it; for [body, 1], that meets it.
     """
 
     orbits: F2
@@ -72,7 +73,7 @@ class LegRules(NamedTuple):
 
 
 class Climber(NamedTuple):
-    """One thread's scratch and cache. `ephemeris` is [6 end + component, node], and bounds how far it looks."""
+    """One thread's scratch and cache. `ephemeris` is [6 end + component, node], and bounds the search."""
 
     block: F1
     spare_block: F1
@@ -132,7 +133,7 @@ def _frame(ephemeris: F2, end: int) -> tuple[Vector, Vector]:
 
 @routine
 def _chase(rules: LegRules, climber: Climber, origin: int, target: int) -> tuple[float, float]:
-    """No flight is shorter than the first number less the second times the days from the start to its arrival.
+    """No flight is shorter than the first number less the second times the days up to its arrival.
 
     The angle between the bodies must be made up, by the leg's delta-v or by their own drift.
     """
@@ -162,7 +163,10 @@ def _scan(rules: LegRules, climber: Climber, pair: tuple, start: float, step: fl
         for node in range(max(served + 1, arrival - longest), arrival + 1 - too_fast):
             _load_states(block, ORIGIN + count, ephemeris, 0, node)
             _load_states(block, TARGET + count, ephemeris, 1, arrival)
-            block[index(TOF + count)], climber.lanes[0, count] = rules.shortest + (arrival - node) * step, node
+            block[index(TOF + count)], climber.lanes[0, count] = (
+                rules.shortest + (arrival - node) * step,
+                node,
+            )
             count += 1
             if count == WIDTH:
                 found, latest = _note_hits(rules, climber, count, found, step)
@@ -206,7 +210,10 @@ def climb(rules: LegRules, climber: Climber, leg: tuple, start: float, step: flo
             own = (own & ~(1 << node)) | (hits[i, _NODE] < NODES) << node
     for node in range(NODES - 2, -1, -1):
         if stair[ARRIVAL, node + 1] < stair[ARRIVAL, node]:
-            stair[ARRIVAL, node], stair[DEPARTURE, node] = stair[ARRIVAL, node + 1], stair[DEPARTURE, node + 1]
+            stair[ARRIVAL, node], stair[DEPARTURE, node] = (
+                stair[ARRIVAL, node + 1],
+                stair[DEPARTURE, node + 1],
+            )
             own &= ~(1 << node)
     return own
 
@@ -236,7 +243,7 @@ def soonest(rules: LegRules, climber: Climber, leg: tuple, ready: float, days: f
     row = np.int64(scramble(key) >> np.uint64(1)) & (len(climber.labels) - 1)
     if climber.labels[row, _KEY] != key:
         climber.labels[row, _KEY] = key
-        _fill(rules, climber, leg, row, (start, step, days))
+        _fill(rules, climber, leg, int(row), (start, step, days))
     arrival = float(climber.cache[row, node + 1])
     if (climber.labels[row, _SMOOTH] >> node) & 1:
         arrival -= (int(place) + 1 - place) * (arrival - climber.cache[row, node])
@@ -247,6 +254,6 @@ def soonest(rules: LegRules, climber: Climber, leg: tuple, ready: float, days: f
 def soonest_leg(
     rules: LegRules, climber: Climber, leg: I1, start: float, step: float, days: float
 ) -> tuple[float, float]:
-    """The departure and arrival of an arc that surely keeps the limit. The arrival is infinite without one."""
+    """The departure and arrival of an arc that surely keeps the limit. Without one, it is infinite."""
     climb(rules, climber, (leg[0], leg[1], leg[2]), start, step, days)
     return climber.stair[DEPARTURE, 0], climber.stair[ARRIVAL, 0]

@@ -17,7 +17,9 @@ def lower_strip(_: Any, curves: Any, costs: Any, starts: Any, strides: Any, coun
     """
 
     def build(context: Any, builder: Any, signature: Any, values: Any) -> None:
-        curve, cost = (context.make_array(signature.args[i])(context, builder, values[i]).data for i in (0, 1))
+        curve, cost = (
+            context.make_array(signature.args[i])(context, builder, values[i]).data for i in (0, 1)
+        )
         out, a, b = (builder.extract_value(values[2], i) for i in range(3))
         da, db = (builder.extract_value(values[3], i) for i in range(2))
         vector = ir.VectorType(ir.FloatType(), STRIP)

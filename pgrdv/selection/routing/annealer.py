@@ -30,7 +30,12 @@ class Annealer:
     """Starts from the table's piece as it is, or if `fresh` with its bodies dealt at random."""
 
     def __init__(
-        self, table: Table, parameters: AnnealingParameters, changes: int, fresh: bool, rng: np.random.Generator
+        self,
+        table: Table,
+        parameters: AnnealingParameters,
+        changes: int,
+        fresh: bool,
+        rng: np.random.Generator,
     ) -> None:
         self.table, self._parameters, self._dice = table, parameters, new_dice(rng)
         hottest, coldest = parameters.fresh if fresh else parameters.reheated
@@ -47,11 +52,9 @@ class Annealer:
         shape = count, int(table.setting.lanes[:, MOST].max()) + 2
         curves = SCRATCH_CURVES + math.prod(shape) * FAMILIES
         store = np.full(curves * grid.layers * (grid.corridor + MARGINS), np.inf, np.float32)
-        self._chain = Chain(*np.zeros((2, *shape), np.int64), np.zeros((count, LAUNCH + 1), np.int64), store)
-        self._current, self._burst_best = (
-            Layout(*np.zeros((3, *shape), np.int64), np.zeros_like(self._chain.marks), np.zeros(1))
-            for _ in range(2)
-        )
+        marks = np.zeros((count, LAUNCH + 1), np.int64)
+        self._chain = Chain(np.zeros(shape, np.int64), np.zeros(shape, np.int64), marks, store)
+        self._current, self._burst_best = _blank_layout(self._chain), _blank_layout(self._chain)
         self._notes = Notes(
             removed=np.zeros(manner.ruin.most_removed, np.int64),
             prices=np.zeros(count),
@@ -66,7 +69,7 @@ class Annealer:
         return not len(self._temperatures)
 
     def run(self, workers: Workers) -> list[list[Visits]]:
-        """Go on for some bursts, and give the new layouts that may prove the best once they are timed exactly."""
+        """Go on for some bursts, and give the new layouts that may prove best when timed exactly."""
         table, parameters = self.table, self._parameters
         for _ in range(parameters.bursts):
             if self.is_cold or workers.expired():
@@ -118,3 +121,8 @@ class Annealer:
             layout.marks[lane, [LENGTH, LAUNCH]] = n, launch
             layout.bodies[lane, :n] = [body_of[row] for row in stretch.rows]
             layout.readies[lane, :n] = layout.departures[lane, :n] = nodes
+
+
+def _blank_layout(chain: Chain) -> Layout:
+    bodies, readies, departures = np.zeros((3, *chain.bodies.shape), np.int64)
+    return Layout(bodies, readies, departures, np.zeros_like(chain.marks), np.zeros(1))

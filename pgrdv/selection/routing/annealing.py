@@ -18,13 +18,16 @@ from pgrdv.selection.strategy import Round, Strategy
 
 class Routing(Strategy):
     name = "routing"
-    kernels: tuple[Any, ...] = (anneal_lanes,)
 
     def __init__(self, problem: Problem, parameters: RoutingParameters | None = None) -> None:
         super().__init__(problem)
         self._parameters = parameters or RoutingParameters()
         #: The best plan known. Unlike the search's candidate, it may break the graph or the groups.
         self._plan: Plan = []
+
+    @property
+    def kernels(self) -> tuple[Any, ...]:
+        return (anneal_lanes,)
 
     def run(self, round: Round) -> None:
         problem, state = self.problem, round.state
@@ -40,7 +43,7 @@ class Routing(Strategy):
             self._anneal_pieces(round, state.turns.count(self.name))
 
     def _anneal_whole(self, round: Round, turn: int) -> None:
-        """Chains on one table. All but one start afresh, as far-apart orders are seldom joined by small steps."""
+        """Chains on one table. All but one start afresh, as small steps seldom join far-apart orders."""
         problem, parameters, plan = self.problem, self._parameters.annealing, self._plan
         piece, bodies = whole(problem, plan), len(problem.required)
         table = Table(piece, self._parameters, round.rng, round.workers)
@@ -66,7 +69,8 @@ class Routing(Strategy):
         size = grown(parameters.piece_bodies[0], parameters.piece_growth, turn, parameters.piece_bodies[1])
         waiting = dict.fromkeys(rng.permutation(problem.required).tolist())
         while waiting:
-            plan, pieces = self._plan, []
+            plan = self._plan
+            pieces: list[list[Stretch]] = []
             places = {row: (s, p) for s, route in enumerate(plan) for p, row in enumerate(route.rows)}
             taken = [np.zeros(len(route.rows), bool) for route in plan]
             while waiting and len(pieces) < parameters.chains:

@@ -1,6 +1,6 @@
 """How long a leg within the limit takes, estimated for every pair of bodies from their orbits alone.
 
-The formulae are those of near-circular orbits. They only steer: every leg of a route is a real arc, and a pair
+The formulae are those of near-circular orbits. They only steer: every leg flown is a real arc, and a pair
 that proves harder than it looked is marked so.
 """
 
@@ -53,7 +53,7 @@ class Estimator:
 def estimated(estimates: Estimates, origins: I1, targets: I1, days: F1) -> F2:
     """Three rows, for legs on these days of the window: their days, their charges, and 1 for an exception."""
     out = np.empty((3, len(origins)))
-    estimate_legs(estimates, *map(np.ascontiguousarray, (origins, targets, days)), out)
+    estimate_legs(estimates, origins, targets, days, out)
     return out
 
 
@@ -78,7 +78,9 @@ def _pairs(problem: Problem, parameters: GuideParameters) -> S3:
     most = mission.exceptions[1] if mission.exceptions else usual
     limit = np.where(least <= usual, usual, most)
     share = least / limit
-    spare = limit * np.maximum(np.maximum(1 - share**2, 0.0) ** parameters.spare_power, parameters.least_spare)
+    spare = limit * np.maximum(
+        np.maximum(1 - share**2, 0.0) ** parameters.spare_power, parameters.least_spare
+    )
     pairs = np.zeros((n + 1, n + 1, 4), np.float32)
     pairs[:n, :n, PHASE] = (mean + apse - mean[:, None]) % math.tau
     pairs[:n, :n, SCALE] = np.minimum.outer(speed, speed) / spare

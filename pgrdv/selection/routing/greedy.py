@@ -1,4 +1,4 @@
-"""A first whole plan: each spacecraft in turn takes the cheapest next leg, until it has its share of bodies."""
+"""A first whole plan: each spacecraft in turn takes the cheapest next leg, until it has its share."""
 
 import numpy as np
 
@@ -27,7 +27,9 @@ def greedy_plan(
             if place < length:
                 homing = place == length - 1 and problem.end != ANY
                 gaps = _gaps(problem, parameters, times[-1], length - place)
-                row, gap = _next_leg(problem, rows, times[-1], np.array([problem.end]) if homing else left, gaps)
+                row, gap = _next_leg(
+                    problem, rows, times[-1], np.array([problem.end]) if homing else left, gaps
+                )
                 rows.append(row)
                 times.append(times[-1] + gap)
                 left = left[left != row]
@@ -40,7 +42,9 @@ def _gaps(problem: Problem, parameters: GreedyParameters, epoch: float, legs: in
     left = min(programme.latest, programme.earliest + programme.duration) - epoch
     most = np.clip(left / legs, programme.shortest, programme.longest - problem.mission.wait)
     least = 0.0 if problem.objective.day_price else parameters.least_share * most
-    return np.geomspace(max(least, programme.shortest, most / parameters.flights**2), most, parameters.flights)
+    return np.geomspace(
+        max(least, programme.shortest, most / parameters.flights**2), most, parameters.flights
+    )
 
 
 def _next_leg(problem: Problem, rows: list[int], epoch: float, targets: I1, gaps: F1) -> tuple[int, float]:

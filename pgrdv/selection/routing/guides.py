@@ -75,7 +75,8 @@ class Planner:
         """The outlook with the days of its legs estimated one after another."""
         days, day = np.zeros(len(outlook.days)), np.array([outlook.day])
         for leg in range(len(days)):
-            days[leg] = self.pace * estimated(self.estimates, *outlook.order[leg : leg + 2, None], day)[0, 0]
+            ends = outlook.order[leg : leg + 2]
+            days[leg] = self.pace * estimated(self.estimates, ends[:1], ends[1:], day)[0, 0]
             day += days[leg]
         return replace(outlook, days=days)
 
@@ -83,10 +84,12 @@ class Planner:
         """The bodies that a stage looks at, with the exceptions that those beyond leave for them."""
         size = self.parameters.window
         owed = int(outlook.legs(self.estimates)[2, size:].sum())
-        return Outlook(outlook.order[: size + 1], outlook.day, outlook.days[:size], max(outlook.spare - owed, 0))
+        return Outlook(
+            outlook.order[: size + 1], outlook.day, outlook.days[:size], max(outlook.spare - owed, 0)
+        )
 
     def reheated(self, outlook: Outlook, rng: np.random.Generator) -> Outlook:
-        """The outlook annealed again, so that each body finds its place for the day on which it is reached."""
+        """The outlook annealed again, so that each body finds its place for the day that it is reached."""
         parameters, usual = self.parameters, self.estimator.usual
         bursts = int(parameters.stage_bursts * self.effort)
         heats = np.geomspace(drawn(parameters.reheating, rng), parameters.cold, bursts)
@@ -100,8 +103,11 @@ class Planner:
         return self.clocked(self._annealed(outlook, np.maximum(heats, floors[:, None]), rng))
 
     def _annealed(self, outlook: Outlook, heats: F2, rng: np.random.Generator) -> Outlook:
-        """A burst for each row of temperatures. The clock follows the order, but does not swell with its heat."""
-        outlook, most = replace(outlook, order=outlook.order.copy()), self.parameters.swell * outlook.days.sum()
+        """A burst for each row of temperatures. The clock follows the order, but its heat is held back."""
+        outlook, most = (
+            replace(outlook, order=outlook.order.copy()),
+            self.parameters.swell * outlook.days.sum(),
+        )
         for row in heats:
             self._burst(Guide(outlook.order, outlook.clock, row, outlook.spare), rng)
             days = self.pace * outlook.legs(self.estimates)[0]

@@ -22,7 +22,8 @@ class TableParameters:
     period_nodes: float = 16.0
     #: The longest flight in the table, in the times that a leg may have.
     reach: float = 3.0
-    #: A corridor spans this many such times, which is how far one change can move a visit, both ways together.
+    #: A corridor spans this many such times, which is how far one change can move a visit, both ways
+    #: together.
     corridor_legs: float = 5.0
     #: The most nodes in a corridor, since each costs time in every step.
     widest_corridor: int = 512
@@ -81,7 +82,8 @@ class AnnealingParameters:
     #: Bursts between reports, and how many of a chain's layouts SQP then times.
     bursts: int = 40
     polished: int = 4
-    #: It times those whose grid price is within this share of a usual leg, times the root of the legs, of the best.
+    #: It times those whose grid price is within this share of a usual leg, times the root of the legs, of the
+    #: best.
     doubt: float = 0.05
     #: The first round that ends by packing a fleet from the pool. Earlier ones would not repay loading HiGHS.
     packing_from: int = 3
@@ -100,13 +102,15 @@ class AnnealingParameters:
 class GuideParameters:
     #: Shares of a plane change that are tried at the first impulse, in the estimate of a leg's least delta-v.
     splits: tuple[float, ...] = (0.0, 0.05, 0.15, 0.5, 0.85, 0.95, 1.0)
-    #: A leg that needs a share s of its limit anyway has (1 - s^2) to this power left for making up phase, and
-    #: at least the second number. These and the next are a fit to Lambert arcs between near-circular orbits.
+    #: A leg that needs a share s of its limit anyway has (1 - s^2) to this power left for making up phase,
+    #: and at least the second number. These and the next are a fit to Lambert arcs between near-circular
+    #: orbits.
     spare_power: float = 0.65
     least_spare: float = 0.15
     #: The angle, in radians, that a leg at its limit sweeps with no phase to make up.
     limit_angle: float = 1.3
-    #: What real legs take, as a share of their estimates, until a route has shown it. A beam picks lucky ones.
+    #: What real legs take, as a share of their estimates, until a route has shown it. A beam picks lucky
+    #: ones.
     pace: float = 0.95
     #: A body's usual leg is the mean of this many of its quickest. A slow leg is this quantile of those.
     quickest: int = 3
@@ -128,7 +132,8 @@ class GuideParameters:
     window: int = 240
     #: The first temperature when the whole order is annealed with its clock running, in slow legs.
     tempering: tuple[float, float] = (0.8, 3.0)
-    #: A hot order is slow, and its clock would run ahead of any real route's. It is held to this ratio of its first.
+    #: A hot order is slow, and its clock would run ahead of any real route's. It is held to this ratio of its
+    #: first.
     swell: float = 1.1
     #: Bursts of a fresh guide, and before a stage, at an effort of one.
     fresh_bursts: float = 20.0
@@ -173,11 +178,13 @@ class RaceParameters:
     climbs: int = 200
     #: The share of a limit that legs aim at, so that other arithmetic agrees that they keep it.
     aim: float = 1 - 1e-5
-    #: The share of later rounds that start from a fresh guide, where one stage flies all; and where it cannot.
+    #: The share of later rounds that start from a fresh guide, where one stage flies all; and where it
+    #: cannot.
     fresh_share: tuple[float, float] = (0.7, 0.2)
     #: The first rounds all do.
     fresh_rounds: int = 3
-    #: A fresh plan is flown at this power of the effort, and again at all of it if within this ratio of the best.
+    #: A fresh plan is flown at this power of the effort, and again at all of it if within this ratio of the
+    #: best.
     fresh_power: float = 0.3
     challenge: float = 1.03
     #: The annealing of its whole order grows by this power.

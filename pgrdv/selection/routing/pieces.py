@@ -139,8 +139,8 @@ def spliced(problem: Problem, plan: Plan, changes: list[tuple[Stretch, Visits]])
         start = 0 if stretch.launches else route.rows.index(stretch.rows[0])
         stop = start + len(stretch.rows)
         new.waits[0] = old.waits[start]
-        joined = (np.concatenate([one[:start], part, one[stop:]]) for one, part in zip(old, new, strict=True))
-        parts[stretch.slot] = Visits(*joined)
+        rows, epochs, waits = (np.r_[a[:start], b, a[stop:]] for a, b in zip(old, new, strict=True))
+        parts[stretch.slot] = Visits(rows, epochs, waits)
     if any(not 2 <= len(visits.rows) <= problem.most for visits in parts.values()):
         return None
     return [polished(problem, *parts[slot]) if slot in parts else route for slot, route in enumerate(plan)]

@@ -27,12 +27,12 @@ def standing(problem: Problem, plan: Plan) -> Standing:
     return sum(breaches(problem, route) for route in plan), problem.rank(*plan)
 
 
-def polished(problem: Problem, rows: ArrayLike, epochs: ArrayLike, waits: ArrayLike, **options: int) -> Route:
+def polished(problem: Problem, rows: ArrayLike, epochs: ArrayLike, waits: ArrayLike) -> Route:
     """The route at the local optimum nearest to these times, which need not quite keep to their bounds."""
     programme = problem.programme
     epochs = programme.repaired(np.array([epochs], dtype=float))
     idle = np.array(waits, dtype=float) if problem.mission.wait else None
-    return programme.polish(np.array(rows, dtype=np.int64), epochs, waits=idle, **options).routes()[0]
+    return programme.polish(np.array(rows, dtype=np.int64), epochs, waits=idle).routes()[0]
 
 
 def waits_of(route: Route) -> F1:

@@ -40,7 +40,9 @@ class Flight(NamedTuple):
 
 
 class Racer:
-    def __init__(self, problem: Problem, estimator: Estimator, parameters: RaceParameters, nodes: int) -> None:
+    def __init__(
+        self, problem: Problem, estimator: Estimator, parameters: RaceParameters, nodes: int
+    ) -> None:
         self.nodes, self._problem, self._estimator, self._parameters = nodes, problem, estimator, parameters
         mission, orbits = problem.mission, problem.catalog.orbits
         periods, free = math.tau / orbits[:, 0], np.zeros((len(orbits), 2))
@@ -92,7 +94,9 @@ class Racer:
                 margin = parameters.margin * max(margin, usual)
             beam, ranks = grown, grown.days[:, race.RANK]
             reach = ranks[-1] - ranks[0] if len(ranks) == width else math.inf
-            history.append((beam.marks[:, [race.LAST, race.KIND, race.PARENT]], beam.days[:, race.READY].copy()))
+            history.append(
+                (beam.marks[:, [race.LAST, race.KIND, race.PARENT]], beam.days[:, race.READY].copy())
+            )
         steps, runner = [], 0
         for marks, readies in reversed(history):
             steps.append((*marks[runner, :2], readies[runner]))
@@ -114,7 +118,9 @@ class Racer:
             early = soonest_leg(rules, self._climber, leg, *finer)
             departure, arrival = min((departure, arrival), early, key=lambda times: times[1])
         if math.isinf(arrival):
-            return Flight(origin, target, race.BRIDGE, ready, ready + np.clip(days, *self._problem.mission.tof))
+            return Flight(
+                origin, target, race.BRIDGE, ready, ready + np.clip(days, *self._problem.mission.tof)
+            )
         return Flight(origin, target, kind, departure, arrival)
 
     def _course(self, outlook: Outlook, estimates: Estimates, trust: float) -> Course:
@@ -123,7 +129,8 @@ class Racer:
         legs = estimated(estimates, origins, targets, np.add.outer(clock, clock).ravel() / 2)
         legs[race.PRICE] += trust * legs[race.DAYS]
         legs = legs.reshape(-1, len(order), len(order))
-        legs[:, *np.diag_indices(len(order))] = 0.0
+        for entry in legs:
+            np.fill_diagonal(entry, 0.0)
         return Course(
             np.where(order == self._estimator.nobody, -1, order),
             legs,
@@ -152,7 +159,11 @@ class Racer:
             count = keep_distinct(children, ranking, np.zeros(_power_of_two(2 * width), np.int64), kept)
             if done:
                 return Runners(kept.marks[:count], kept.days[:count])
-            children.marks[:count], children.days[:count], span[1] = kept.marks[:count], kept.days[:count], count
+            children.marks[:count], children.days[:count], span[1] = (
+                kept.marks[:count],
+                kept.days[:count],
+                count,
+            )
             if count == width:
                 cutoff = kept.days[-1, race.RANK]
 

@@ -19,7 +19,9 @@ def fresh_shares(problem: Problem, planner: Planner, rng: np.random.Generator) -
     if fleet == 1:
         return [problem.required]
     # A cut saves a leg, so it is as good as an exception.
-    outlook = planner.from_scratch(np.array([nobody, *problem.required, nobody]), fleet * (spare + 1) - 1, rng)
+    outlook = planner.from_scratch(
+        np.array([nobody, *problem.required, nobody]), fleet * (spare + 1) - 1, rng
+    )
     _, charges, needs = outlook.legs(planner.estimates)[:, :-1]
     days = outlook.days[:-1] + np.where(charges > planner.estimates.fine, charges, 0.0)
     fewest, most = problem.fewest - len(problem.ends), problem.most - len(problem.ends)
@@ -44,7 +46,7 @@ def fresh_shares(problem: Problem, planner: Planner, rng: np.random.Generator) -
 def evened(
     problem: Problem, planner: Planner, late: Route, early: Route, rng: np.random.Generator
 ) -> tuple[list[int], list[int]]:
-    """The bodies of both routes in order, once the late one has handed over some that lie on the other's way."""
+    """The bodies of both routes in order, once the late one has handed over some near the other's way."""
     giver, taker = list(late.rows[problem.chosen]), list(early.rows[problem.chosen])
     leg = (late.epochs[-1] - problem.mission.window[0]) / (len(late.rows) - 1)
     room = min(len(late.rows) - problem.fewest, problem.most - len(early.rows))

@@ -27,7 +27,6 @@ class Racing(Strategy):
     """A round flies a plan from fresh guides with little effort, or flies a good one again with ever more."""
 
     name = "racing"
-    kernels: tuple[Any, ...] = (grow, soonest_leg, anneal_guide, estimate_legs, keep_distinct)
 
     def __init__(self, problem: Problem, parameters: RoutingParameters | None = None) -> None:
         super().__init__(problem)
@@ -49,16 +48,21 @@ class Racing(Strategy):
             and len(problem.required) > 2 * mission.spacecraft
         )
 
+    @property
+    def kernels(self) -> tuple[Any, ...]:
+        return grow, soonest_leg, anneal_guide, estimate_legs, keep_distinct
+
     def is_due(self, state: SearchState) -> bool:
-        """It takes turns where annealing can do better: on few bodies, or under a rule that a race ignores."""
+        """It takes turns where annealing may do better: on few bodies, or if a race breaks a rule."""
         problem, mission = self.problem, self.problem.mission
         if not state.turns or state.turns[-1] != self.name:
             return True
         if len(problem.catalog) <= self._parameters.race.few_bodies:
             return False
-        bounds = mission.duration, mission.launch_by, mission.mass, mission.dv_max
+        bounds = mission.duration, mission.launch_by, mission.mass, mission.dv_max, problem.hops
         is_free = bounds == (None,) * len(bounds) and mission.wait >= mission.longest_tour
-        return is_free or bool(state.best)
+        is_large = len(problem.required) > self._parameters.annealing.whole_bodies
+        return bool(state.best) or (is_free and is_large)
 
     @cached_property
     def _estimator(self) -> Estimator:
@@ -78,27 +82,38 @@ class Racing(Strategy):
             voyage = self._voyage(round, effort**race.fresh_power)
             shares = fresh_shares(problem, voyage.planner, rng)
             guide = self._parameters.guide
-            bursts = guide.tempering_bursts * effort**race.tempering_power * min(guide.window / problem.most, 1)
+            bursts = (
+                guide.tempering_bursts * effort**race.tempering_power * min(guide.window / problem.most, 1)
+            )
             plan = [voyage.fly([], self._outlook(share.tolist()), math.ceil(bursts), rng) for share in shares]
             if state.best and turn >= race.fresh_rounds:
                 rank, best = problem.rank(*plan), problem.rank(*state.best)
-                self._challenger = plan if not rank.overstep and rank.price < race.challenge * best.price else []
+                self._challenger = (
+                    plan if not rank.overstep and rank.price < race.challenge * best.price else []
+                )
         if not any(breaches(problem, route) for route in plan):
             round.report(plan=plan, pack=False)
 
     def _flown_again(self, round: Round, voyage: Voyage, plan: Plan, whole: bool) -> Plan:
-        """The plan with its last route flown again, in part or whole, perhaps after it has given bodies away."""
+        """The plan with its last route flown again, in part or whole, perhaps with fewer bodies."""
         rng, race = round.rng, self._parameters.race
         *others, late = sorted(plan, key=lambda route: route.epochs[-1])
         if others and rng.uniform() < race.evening:
             early = others.pop(int(len(others) * rng.uniform() ** 2))
             shares = evened(self.problem, voyage.planner, late, early, rng)
-            return others + [voyage.fly([], voyage.planner.clocked(self._outlook(rows)), 0, rng) for rows in shares]
+            return others + [
+                voyage.fly([], voyage.planner.clocked(self._outlook(rows)), 0, rng) for rows in shares
+            ]
         legs = 0 if whole or rng.uniform() < race.from_launch else int(rng.integers(len(late.rows) - 1))
         return [*others, voyage.fly(*self._cut(late, legs), 0, rng)]
 
     def _voyage(self, round: Round, effort: float) -> Voyage:
-        problem, estimator, race, guide = self.problem, self._estimator, self._parameters.race, self._parameters.guide
+        problem, estimator, race, guide = (
+            self.problem,
+            self._estimator,
+            self._parameters.race,
+            self._parameters.guide,
+        )
         nodes = race.period_nodes[effort >= race.fine_from]
         if not self._racers or self._racers[0].nodes != nodes:
             self._racers = [Racer(problem, estimator, race, nodes) for _ in range(race.tries)]

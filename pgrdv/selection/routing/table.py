@@ -60,7 +60,9 @@ class Table:
         rules = [self._lane(k, min(spare, layers - 1), wait) for k, (_, spare) in enumerate(allowances)]
         prices = [(self._node_price * s.finishes, each[0]) for s, each in zip(piece, allowances, strict=True)]
         costs, usual = self._legs(grid, hops, workers)
-        self.setting = lanes.Setting(grid, costs, pairs, usual, np.array(rules), np.array(prices), *self._groups())
+        self.setting = lanes.Setting(
+            grid, costs, pairs, usual, np.array(rules), np.array(prices), *self._groups()
+        )
         self.manner = Manner(
             Ruin(ruin.most_removed, ruin.longest_string, ruin.rearranging, ruin.relaunching),
             ruin.shortlist,
@@ -129,7 +131,7 @@ class Table:
         return costs, usual
 
     def _priced(self, spent: np.ndarray, limit: float | None) -> np.ndarray:
-        """Delta-v with the penalty for passing a limit. Its logarithm keeps dear legs apart within the bound."""
+        """Delta-v with the penalty for passing a limit. Logarithms keep dear legs apart, yet bounded."""
         if limit is not None:
             spent = spent + self._penalty * np.log2(np.maximum(spent / limit, 1.0))
         steep = self._dearest + self.leg_price * np.log2(np.maximum(spent / self._dearest, 1.0))
@@ -159,7 +161,7 @@ class Table:
         span = len(line.epochs)
         if not rest:
             span = int(min(problem.programme.duration / line.step + ROUNDING, span))
-        in_time = np.searchsorted(line.epochs[nodes], problem.programme.launch_by, "right")
+        in_time = int(np.searchsorted(line.epochs[nodes], problem.programme.launch_by, "right"))
         room = self.movable + sum(stretch.pinned)
         if problem.mission.spacecraft > 1:
             room = min(room, problem.most - rest)

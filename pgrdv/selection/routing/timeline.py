@@ -62,7 +62,9 @@ def timeline_of(
         step = programme.shortest / math.ceil(programme.shortest / step - ROUNDING)
 
     if shared and total > step * cells:
-        opens = max(spans[0][0], min(stretch.epochs[0] for stretch in piece) - rng.uniform() * step * cells / 2)
+        opens = max(
+            spans[0][0], min(stretch.epochs[0] for stretch in piece) - rng.uniform() * step * cells / 2
+        )
         spans = [(opens, min(spans[0][1], opens + step * cells))] * len(piece)
     windows = [_window(piece[k], *spans[k], step) for k in range(1 if shared else len(piece))]
     starts = np.cumsum([0, *map(len, windows)]).tolist()

@@ -1,7 +1,7 @@
 """One spacecraft's route for the soonest finish, flown from front to back a stage at a time.
 
-A change early in a route moves all that follows, and spoils its phases. So each stage anneals the order of the
-bodies ahead for the days on which they will now be reached, races a beam along it, and keeps the first part.
+A change early in a route moves all that follows, and spoils its phases. So each stage anneals the order of
+the bodies ahead for the days on which they will be reached, races a beam along it, and keeps the first part.
 """
 
 from dataclasses import dataclass, replace
