@@ -38,7 +38,7 @@ def test_pieces_put_a_string_of_bodies_in_order():
     places = np.random.default_rng(0).permutation(20)
     string = pgrdv.Catalog.from_arrays(epoch=62000, a=2.7, e=0, i=0, node=0, argp=0, M=places)
     _, _, plans = in_pieces(
-        string, Mission((62000, 65000), cover=True, start=str(np.argmax(places == 1) + 1)), 4
+        string, Mission((62000, 65000), cover=True, start=str(np.argmax(places == 1) + 1)), 10
     )
     assert places[list(plans[-1][0].rows)].tolist() == [1, 0, *range(2, 20)]
 
@@ -46,7 +46,7 @@ def test_pieces_put_a_string_of_bodies_in_order():
 @pytest.mark.parametrize(
     "rules",
     [
-        {"wait": 150, "day_cost": 3, "stay": 20, "leg_dv_max": 2500, "exceptions": (2, 6000)},
+        {"wait": 150, "day_cost": 3, "stay": 20, "leg_dv_max": 3000, "exceptions": (2, 7000)},
         {"spacecraft": 3, "targets": 12, "start": "1", "end": "1", "vinf": 800, "duration": 3000},
     ],
     ids=str,

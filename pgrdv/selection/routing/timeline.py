@@ -59,7 +59,8 @@ def timeline_of(
     step = min(max(0.0 if few else step, least), coarsest)
     if step < programme.shortest:
         # The shortest flight is then on the grid, as a tight window or a fixed flight time needs.
-        step = programme.shortest / math.ceil(programme.shortest / step - ROUNDING)
+        parts = min(round(programme.shortest / step), int(programme.shortest / least))
+        step = programme.shortest / max(parts, math.ceil(programme.shortest / coarsest - ROUNDING), 1)
 
     if shared and total > step * cells:
         opens = max(
