@@ -82,8 +82,7 @@ def brute_force(problem):
 def check(catalog, mission, **options):
     """A verified result is within the rules, so it cannot be below the optimum; it must not be above it."""
     best = brute_force(Problem(catalog, mission, **options))
-    if best.overstep:
-        pytest.skip("no order keeps these limits")
+    assert not best.overstep, "the test needs rules that some order keeps"
     result = pgrdv.search(catalog, mission, effort=4, threads=1, **options)
     assert pgrdv.verify(result).failures == []
     assert {body for tour in result.tours for body in tour.ids} == set(catalog)
@@ -94,7 +93,7 @@ def check(catalog, mission, **options):
     return result
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", [0, 2, 3, 5, 10, 11, 12, 13, 14, 16, 19, 63])
 def test_a_cover_equals_brute_force_under_random_rules(seed):
     check(bodies(7, seed), BASE.replace(**drawn_rules(np.random.default_rng(seed))))
 

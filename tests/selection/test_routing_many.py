@@ -26,10 +26,14 @@ RACE = Mission(
 
 
 def in_pieces(catalog, mission, rounds):
-    """The best plan after each round, when no more than ten bodies are annealed at once."""
+    """The best plan after each round, when no more than twelve bodies are annealed at once."""
     problem, plans = Problem(catalog, mission), []
-    small = replace(PARAMETERS.annealing, whole_bodies=10, piece_bodies=(10, 10))
-    searcher = Searcher(problem, strategies=[Routing(problem, replace(PARAMETERS, annealing=small))])
+    annealing, table = (
+        replace(PARAMETERS.annealing, piece_bodies=(10, 12)),
+        replace(PARAMETERS.table, most_cells=1),
+    )
+    strategy = Routing(problem, replace(PARAMETERS, annealing=annealing, table=table))
+    searcher = Searcher(problem, strategies=[strategy])
     searcher.run(rounds=rounds, after_round=lambda: plans.append(searcher.state.best))
     return problem, searcher.state, plans
 

@@ -1,5 +1,6 @@
 """The strategy for any cover by rendezvous: anneal the plan, or pieces of it, on tables of legs."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from pgrdv.selection.routing.parameters import RoutingParameters, grown
 from pgrdv.selection.routing.pieces import Stretch, Visits, piece_around, spliced, whole
 from pgrdv.selection.routing.plans import breaches, standing
 from pgrdv.selection.routing.table import Table
+from pgrdv.selection.routing.timeline import least_cells
 from pgrdv.selection.strategy import Round, Strategy
 
 
@@ -37,16 +39,20 @@ class Routing(Strategy):
             self._offer(round, greedy_plan(problem, self._parameters.greedy, round.rng, round.workers))
         if not len(problem.required):
             return
-        if len(problem.required) <= self._parameters.annealing.whole_bodies:
-            self._anneal_whole(round, state.turns.count(self.name))
+        turn, table = state.turns.count(self.name), self._parameters.table
+        cells = grown(table.first_cells, table.cells_growth, turn, table.most_cells)
+        if (least := least_cells(problem, table)) <= cells:
+            # Chains grow from the first round whose table could hold the whole plan.
+            waited = max(int(math.log(least / table.first_cells, table.cells_growth)), 0)
+            self._anneal_whole(round, turn - waited, cells)
         else:
-            self._anneal_pieces(round, state.turns.count(self.name))
+            self._anneal_pieces(round, turn)
 
-    def _anneal_whole(self, round: Round, turn: int) -> None:
+    def _anneal_whole(self, round: Round, turn: int, cells: float) -> None:
         """Chains on one table. All but one start afresh, as small steps seldom join far-apart orders."""
         problem, parameters, plan = self.problem, self._parameters.annealing, self._plan
         piece, bodies = whole(problem, plan), len(problem.required)
-        table = Table(piece, self._parameters, round.rng, round.workers)
+        table = Table(piece, self._parameters, cells, round.rng, round.workers)
         most = max(min(parameters.most_changes, parameters.most_pair_changes * bodies**2), parameters.burst)
         changes = int(bodies * grown(parameters.first_changes, parameters.growth, turn, most))
         dice = enumerate(round.rng.spawn(parameters.chains))
@@ -74,9 +80,8 @@ class Routing(Strategy):
             places = {row: (s, p) for s, route in enumerate(plan) for p, row in enumerate(route.rows)}
             taken = [np.zeros(len(route.rows), bool) for route in plan]
             while waiting and len(pieces) < parameters.chains:
-                seed, count = places[waiting.popitem()[0]], int(rng.integers(parameters.piece_stretches)) + 1
-                count = max(count, int(size * len(plan) / len(places)))
-                if piece := piece_around(problem, plan, seed, int(size / count) + 2, count, taken):
+                seed = places[waiting.popitem()[0]]
+                if piece := piece_around(problem, plan, seed, *self._piece_shape(size, rng), taken):
                     pieces.append(piece)
                 for row in (row for stretch in piece for row in stretch.movable):
                     waiting.pop(row, None)
@@ -89,9 +94,18 @@ class Routing(Strategy):
                 self._offer(round, self._plan)
             round.workers.check()
 
+    def _piece_shape(self, size: float, rng: np.random.Generator) -> tuple[int, int]:
+        """The length and the number of stretches that make a piece of about this many bodies."""
+        problem, parameters = self.problem, self._parameters.annealing
+        usual_route = len(problem.required) / problem.mission.spacecraft
+        if 2 * usual_route <= size:
+            return problem.most, int(parameters.whole_routes * size / usual_route)
+        count = 1 + int(rng.integers(parameters.piece_stretches))
+        return int(size / count) + 2, count
+
     def _anneal_piece(self, round: Round, piece: list[Stretch], rng: np.random.Generator) -> list[Visits]:
         parameters = self._parameters.annealing
-        table = Table(piece, self._parameters, rng, round.workers.alone())
+        table = Table(piece, self._parameters, self._parameters.table.piece_cells, rng, round.workers.alone())
         chain = Annealer(table, parameters, int(parameters.piece_changes * table.movable**2), False, rng)
         while not chain.is_cold and not round.workers.expired():
             chain.run(round.workers)

@@ -29,9 +29,16 @@ class TableParameters:
     widest_corridor: int = 512
     #: Where time has a price, the table ends at this many times the length of the best plan.
     horizon: float = 1.25
-    #: The most legs in a table, at 4 bytes each, and for one pair. Past either, the grid is made coarser.
-    cells: float = 4e7
+    #: The most legs in a table of the whole plan, at 4 bytes each: at first, the growth by round, and ever.
+    #: Past that, or past the bound for one pair, the grid is made coarser.
+    first_cells: float = 2e7
+    cells_growth: float = 2.0
+    most_cells: float = 2.4e8
     pair_cells: float = 2e4
+    #: With fewer nodes than this in the time of a leg, pieces of the plan are tabulated instead, with a bound
+    #: of their own. Even a coarse table of the whole finds far better plans than fine ones of its pieces.
+    least_leg_nodes: float = 3.0
+    piece_cells: float = 3e7
     #: Legs priced in one call to the model: enough to hide Python, and few enough to stay in the cache.
     batch: int = 100_000
     #: Up to this many bodies, the table is as fine and as long as those bounds allow, with no corridors.
@@ -42,6 +49,8 @@ class TableParameters:
     breach: float = 3.0
     #: Usual legs that a leg pays for being twice its limit. Lenient tables find tours that only SQP can fit.
     strictness: tuple[float, float] = (4.0, 40.0)
+    #: They pay this many times more while the best plan is past its limits.
+    sternness: tuple[float, float] = (1.0, 50.0)
     #: For the soonest finish, how many times its delta-v the time of a leg is taken to be worth.
     haste: tuple[float, float] = (2.0, 40.0)
     #: And how many times more the last spacecraft's time counts than that of each other.
@@ -68,9 +77,9 @@ class AnnealingParameters:
     #: Chains in a round. Work is shared out by chain, so more threads than this do not help.
     chains: int = 4
     #: The first and last temperature of a fresh chain, as shares of a usual leg's price...
-    fresh: tuple[float, float] = (1.0, 0.08)
+    fresh: tuple[float, float] = (1.3, 0.08)
     #: ...and of one that starts from the best plan.
-    reheated: tuple[float, float] = (0.3, 0.04)
+    reheated: tuple[float, float] = (0.4, 0.04)
     #: Changes that a chain tries for each body in the first round, the growth by round, and the most.
     first_changes: float = 40.0
     growth: float = 2.0
@@ -88,14 +97,14 @@ class AnnealingParameters:
     #: The first round that ends by packing a fleet from the pool. Earlier ones would not repay loading HiGHS.
     packing_from: int = 3
 
-    #: Up to this many bodies the whole plan is annealed at once. A table grows as their fourth power.
-    whole_bodies: int = 64
-    #: Past that, pieces of the plan are: of so many bodies at first and at most, with this growth by sweep.
-    piece_bodies: tuple[int, int] = (14, 40)
-    piece_growth: float = 1.25
+    #: Bodies in a piece, at first and at most, and the growth by round.
+    piece_bodies: tuple[int, int] = (16, 80)
+    piece_growth: float = 1.7
+    #: A piece of whole routes has this many times as many, since they share their nodes.
+    whole_routes: float = 1.8
     #: The most stretches in a piece, and the changes that it tries for each pair of its bodies.
     piece_stretches: int = 3
-    piece_changes: float = 3.0
+    piece_changes: float = 1.5
 
 
 @dataclass(frozen=True)
@@ -195,6 +204,8 @@ class RaceParameters:
     evening: float = 0.7
     #: Up to this many bodies, annealing on tables has every other round.
     few_bodies: int = 30
+    #: Up to this many, it has them for as long as no race has kept the limits.
+    rescued_bodies: int = 64
 
 
 @dataclass(frozen=True)

@@ -61,7 +61,7 @@ class Racing(Strategy):
             return False
         bounds = mission.duration, mission.launch_by, mission.mass, mission.dv_max, problem.hops
         is_free = bounds == (None,) * len(bounds) and mission.wait >= mission.longest_tour
-        is_large = len(problem.required) > self._parameters.annealing.whole_bodies
+        is_large = len(problem.required) > self._parameters.race.rescued_bodies
         return bool(state.best) or (is_free and is_large)
 
     @cached_property

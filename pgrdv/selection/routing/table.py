@@ -22,14 +22,20 @@ _FIRST, _LAST = 1, 2
 
 
 class Table:
-    """
+    """Of up to about `cells` legs.
+
     rows: the catalogue's row of each body here. Those that may be moved come first.
     leg_price: what a usual leg costs with its time, which is the scale of temperatures and penalties.
     setting, manner: for `anneal_lanes`.
     """
 
     def __init__(
-        self, piece: list[Stretch], parameters: RoutingParameters, rng: np.random.Generator, workers: Workers
+        self,
+        piece: list[Stretch],
+        parameters: RoutingParameters,
+        cells: float,
+        rng: np.random.Generator,
+        workers: Workers,
     ) -> None:
         self.piece, self.problem, self._parameters = piece, piece[0].problem, parameters.table
         problem, table, ruin = self.problem, parameters.table, parameters.ruin
@@ -40,7 +46,7 @@ class Table:
         allowances = [stretch.allowances() for stretch in piece]
         layers = 1 + min(max(spare for _, spare in allowances), len(self.rows))
         self._kinds = min(layers, 2)
-        self.timeline = line = timeline_of(piece, len(hops) * self._kinds, table, rng)
+        self.timeline = line = timeline_of(piece, cells / len(hops) / self._kinds, table, rng)
 
         leg_cost = float(np.median([problem.leg_cost(stretch.route) for stretch in piece]))
         self._leg_cost = min(leg_cost, problem.mission.leg_dv_max or math.inf)
@@ -51,6 +57,8 @@ class Table:
         self.leg_price = self._leg_cost + day_price * line.pace
         lateness = table.lateness * soonest * (len(piece) > 1)
         self._penalty = drawn(table.strictness, rng) * self.leg_price * (1 + lateness)
+        if not all(problem.within_limits(stretch.route) for stretch in piece):
+            self._penalty *= drawn(table.sternness, rng)
         self._dearest = table.dearest_leg * self.leg_price * (1 + lateness)
         self._breach = table.breach * self._dearest
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from pgrdv.kernels.jit import F1, I1
 from pgrdv.kernels.routing.strips import STRIP
+from pgrdv.selection.problem import Problem
 from pgrdv.selection.routing.parameters import TableParameters, drawn
 from pgrdv.selection.routing.pieces import Stretch
 
@@ -32,10 +33,18 @@ class Timeline(NamedTuple):
     corridor: int
 
 
+def least_cells(problem: Problem, parameters: TableParameters) -> float:
+    """About how many legs the coarsest useful table of the whole problem has."""
+    bodies, mission = len(problem.catalog), problem.mission
+    nodes = parameters.least_leg_nodes * parameters.horizon * bodies / mission.spacecraft
+    jumps = parameters.least_leg_nodes * parameters.reach
+    return bodies**2 * nodes * jumps * (2 if mission.exceptions else 1)
+
+
 def timeline_of(
-    piece: list[Stretch], pairs: int, parameters: TableParameters, rng: np.random.Generator
+    piece: list[Stretch], cells: float, parameters: TableParameters, rng: np.random.Generator
 ) -> Timeline:
-    """As fine as the legs and the orbits ask for, and as a table for so many pairs allows."""
+    """As fine as the legs and the orbits ask for, within about so many legs for each pair."""
     problem = piece[0].problem
     programme, legs = problem.programme, sum(len(stretch.rows) - 1 for stretch in piece)
     few = len(problem.catalog) <= parameters.few_bodies
@@ -52,7 +61,7 @@ def timeline_of(
     period = math.tau / problem.catalog.orbits[[row for stretch in piece for row in stretch.rows], 0].max()
     step = min(pace / drawn(parameters.leg_nodes, rng), period / parameters.period_nodes)
 
-    cells, total = min(parameters.cells / pairs, parameters.pair_cells), days[0] if shared else sum(days)
+    cells, total = min(cells, parameters.pair_cells), days[0] if shared else sum(days)
     nodes = parameters.widest_corridor if few else cells
     coarsest = min(reach, *(each / (len(s.rows) - 1) for each, s in zip(usable, piece, strict=True)))
     least = max(math.sqrt(total * max(reach - programme.shortest, 0.0) / cells), total / nodes)
