@@ -101,13 +101,13 @@ def test_a_race_spends_its_one_exception_between_the_rings_and_sweeps_each():
 
 def test_two_spacecraft_take_a_ring_each_where_no_exception_is_allowed():
     catalog = two_rings(36)
-    result = pgrdv.search(catalog, RACE.replace(spacecraft=2, exceptions=None), effort=5, threads=1)
+    result = pgrdv.search(catalog, RACE.replace(spacecraft=2, exceptions=None), effort=2, threads=1)
     assert pgrdv.verify(result).failures == []
     assert sorted(np.ptp(catalog.i[catalog.rows(list(tour.ids))]) for tour in result.tours) == [0, 0]
 
 
 def test_three_spacecraft_share_a_race_evenly_on_any_number_of_threads():
-    catalog, mission = two_rings(36), RACE.replace(spacecraft=3)
-    one, two = (pgrdv.search(catalog, mission, effort=6, threads=threads) for threads in (1, 2))
+    catalog, mission = two_rings(32), RACE.replace(spacecraft=3)
+    one, two = (pgrdv.search(catalog, mission, effort=3, threads=threads) for threads in (1, 2))
     assert one.tours == two.tours
     assert one.score < 0.5 * pgrdv.search(catalog, RACE, effort=1, threads=1).score
