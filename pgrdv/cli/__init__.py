@@ -11,10 +11,14 @@ from pgrdv.errors import InputError, PgrdvError
 __all__ = ["main"]
 
 _FAILED, _BAD_INPUT, _OUR_FAULT = 1, 2, 70
+#: At Python's 700, a sixth of the start-up goes on looking through the imports' objects, which all live on.
+_OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command line and return its exit status."""
+    if arguments is None:
+        gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     with console.attached(), interrupts.watched():
         status = _run(arguments)
         if arguments is None:

@@ -11,7 +11,7 @@ from pgrdv.catalog.centres import CENTRES, SUN, centre_of, checked_mu, mistaken_
 from pgrdv.catalog.elements import osculating, to_ecliptic
 from pgrdv.epochs import MJD_OF_MJD2000, Epoch, to_mjd
 from pgrdv.errors import CatalogError
-from pgrdv.kep.flight import Array, arc, leg_epochs, leg_states, planet, state
+from pgrdv.kep.flight import Array, planet, state
 from pgrdv.kep.loader import core
 from pgrdv.tour import Tour
 
@@ -70,15 +70,6 @@ def to_planets(source: Catalog | Tour) -> list[Any]:
     if isinstance(source, Tour):
         return [planet(visit.elements, source.mu, visit.id) for visit in source.visits]
     return [planet(row, source.mu, str(id_)) for id_, row in zip(source.ids, source.elements, strict=True)]
-
-
-def lambert_arcs(tour: Tour) -> list[Any]:
-    """A solved `pykep.lambert_problem` for each leg, in SI units."""
-    arcs = []
-    for leg in range(len(tour.visits) - 1):
-        departure, arrival = leg_epochs(tour, leg)
-        arcs.append(arc(*leg_states(tour, leg), arrival - departure, tour.mu))
-    return arcs
 
 
 def _as_planet(body: Any) -> Any:

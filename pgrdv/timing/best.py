@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pgrdv.errors import InputError
-from pgrdv.kernels.jit import F1, I1
+from pgrdv.kernels.jit import I1
 from pgrdv.route import Route
 from pgrdv.timing.programme import Programme, Timings
 
@@ -45,11 +45,6 @@ def best_route(
         waits = np.array(start.waits) if start.waits else None
         known = programme.polish(sequence, np.array(start.epochs), iterations=0, waits=waits)
     return _best(programme, sequence, solver, arcs, known).routes()[0]
-
-
-def best_epochs(programme: Programme, sequence: I1, solver: str = "sqp", arcs: float | None = None) -> F1:
-    """The epochs of `best_route`."""
-    return _best(programme, sequence, solver, arcs, None).epochs[0]
 
 
 def _best(

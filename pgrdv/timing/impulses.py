@@ -103,7 +103,8 @@ class ImpulseProgramme(RuledProgramme):
         (count, n), stride = known.epochs.shape, 2 if self.mission.wait else 1
         times = known.epochs.copy()
         if stride == 2:
-            times = np.stack([times[:, :-1], (times - known.waits)[:, 1:]], axis=2).reshape(count, -1)
+            times = np.stack([times[:, :-1], (times - known.waits)[:, 1:]], axis=2)
+            times = times.reshape(count, 2 * times.shape[1])
         links = self._links(times.shape[1])
         if stride == 2:
             links[2:-1:2] = 0.0, self.mission.wait

@@ -4,12 +4,10 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from pgrdv.catalog import Catalog
 from pgrdv.catalog.elements import ELEMENTS
 from pgrdv.kernels.jit import F1, F2, I1
 from pgrdv.mission import Mission
 from pgrdv.route import Route
-from pgrdv.timing.programme import Programme
 from pgrdv.timing.sequence import groups_of
 from pgrdv.tour import Burn, Tour, Visit
 
@@ -98,11 +96,3 @@ def route_of(tour: Tour, rows: tuple[int, ...]) -> Route:
     epochs = np.array([*(visit.departure for visit in tour.visits[:-1]), ready[-1]])
     waits = np.append(0.0, np.maximum(epochs - ready, 0.0)[1:]).tolist() if mission.wait else ()
     return Route(tour.dv, 0.0, rows, tuple(epochs.tolist()), tuple(waits))
-
-
-def build_tour(catalog: Catalog, programme: Programme, sequence: I1, epochs: F1) -> Tour:
-    """The tour of these rows of `catalog`, whose orbits are the programme's, at the programme's epochs."""
-    from pgrdv.models import model_of
-
-    model = getattr(programme, "leg_model", None) or model_of(catalog, programme.mission, programme.model)
-    return model.tour(Route(0.0, 0.0, tuple(sequence), tuple(epochs)))

@@ -44,7 +44,9 @@ def fixed_sequence(catalog: Catalog, ids: Any, mission: Mission) -> tuple[Catalo
     if mission.value:
         bodies.column(mission.value)
     mission.warn_of_odd_window(bodies.epoch)
-    targets = len(order) if mission.targets else None
+    # The sequence leaves no choice of length, so where time has a price, that is the score under a budget too.
+    timed = mission.day_cost or mission.minimise == "time"
+    targets = len(order) if mission.targets or timed else None
     revisits = len(set(order)) < len(order) - mission.is_round_trip
     return bodies, mission.replace(targets=targets, spacecraft=1, cover=False, revisits=revisits)
 
