@@ -44,7 +44,7 @@ def fixed_sequence(catalog: Catalog, ids: Any, mission: Mission) -> tuple[Catalo
     if mission.value:
         bodies.column(mission.value)
     mission.warn_of_odd_window(bodies.epoch)
-    # The sequence leaves no choice of length, so where time has a price, that is the score under a budget too.
+    # A sequence has no choice of length, so where time has a price, that is the score under a budget too.
     timed = mission.day_cost or mission.minimise == "time"
     targets = len(order) if mission.targets or timed else None
     revisits = len(set(order)) < len(order) - mission.is_round_trip

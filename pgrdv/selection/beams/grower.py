@@ -10,7 +10,7 @@ from pgrdv.kernels.jit import F1, I1
 from pgrdv.route import Route
 from pgrdv.selection.beams.request import BeamRequest
 from pgrdv.selection.graph.bodies import BodyGraph, priced_hops
-from pgrdv.selection.graph.nearness import by_promise, usual_flight
+from pgrdv.selection.graph.nearness import by_turns, measures_of_promise, usual_flight
 from pgrdv.selection.graph.partners import cheapest_partners, complete_graph
 from pgrdv.selection.problem import ANY, Problem
 from pgrdv.selection.state import SearchState
@@ -47,7 +47,7 @@ class Grower(ABC):
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
-        self._promising: I1 | None = None
+        self._measures: list[F1] = []
 
     @property
     @abstractmethod
@@ -104,13 +104,15 @@ class Grower(ABC):
         """Its tables are large, and are built again where they are needed."""
         return type(self), (self.problem,)
 
-    def promising(self, workers: Workers) -> I1:
-        """Every row, those first that are likeliest to be in a good route."""
-        if self._promising is None:
-            self._promising = by_promise(self.problem, workers)
-        return self._promising
+    def promising(self, workers: Workers, usefulness: F1 | None = None) -> I1:
+        """Every row, the likeliest to be in a good route first. A low `usefulness` overrules crowding."""
+        self._measures = self._measures or measures_of_promise(self.problem, workers)
+        crowding, *others = self._measures
+        if usefulness is not None:
+            crowding = np.argsort(np.lexsort((crowding, usefulness))).astype(float)
+        return by_turns(self.problem, [crowding, *others])
 
-    def region(self, round: Round, size: float, n: int) -> I1:
+    def region(self, round: Round, size: float, n: int, usefulness: F1 | None = None) -> I1:
         """About `size` of the most promising rows, and the plan's own, for routes of `n` bodies."""
         problem = self.problem
         least = max(
@@ -119,7 +121,7 @@ class Grower(ABC):
         planned = np.array([row for route in round.state.candidate for row in route.rows], dtype=np.int64)
         rows = np.arange(len(problem.catalog))
         if max(size, least) < len(rows):
-            rows = np.union1d(self.promising(round.workers)[: max(int(size), least)], planned)
+            rows = np.union1d(self.promising(round.workers, usefulness)[: max(int(size), least)], planned)
         round.state.searched = max(round.state.searched, len(rows))
         return rows
 

@@ -23,8 +23,8 @@ class FlybyParameters:
     usual_prize: float = 0.97
 
     #: Visits in a level of the first survey's beam, how many times more in each later one, and the most.
-    visits: float = 8000.0
-    growth: float = 2.5
+    visits: float = 3000.0
+    growth: float = 3.0
     most_visits: float = 5e5
     #: A route counts as at least this long for that, and no beam of a survey is narrower than this.
     least_length: int = 9

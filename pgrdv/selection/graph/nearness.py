@@ -42,8 +42,8 @@ def squares(vectors: np.ndarray) -> np.ndarray:
     return np.einsum("i...,i...->...", vectors, vectors)
 
 
-def by_promise(problem: Problem, workers: Workers) -> I1:
-    """Every row: the anchors, then by turns the most crowded, the nearest to one, and the most valuable."""
+def measures_of_promise(problem: Problem, workers: Workers) -> list[F1]:
+    """Figures for each row, lower where it is more crowded, nearer to an anchor, and more valuable."""
     size, parameters = len(problem.catalog), problem.parameters.graph
     rows, tof = np.arange(size), usual_flight(problem, problem.usual_length)
     anchors = problem.anchors[:: len(problem.anchors) // parameters.anchors + 1]
@@ -62,7 +62,13 @@ def by_promise(problem: Problem, workers: Workers) -> I1:
         measures.append(np.min(nearness, axis=0))
     if problem.objective.values is not None:
         measures.append(-problem.objective.values)
-    place = np.full(size, size)
+    return measures
+
+
+def by_turns(problem: Problem, measures: list[F1]) -> I1:
+    """Every row: the anchors, then the best by each measure in turn."""
+    rows = np.arange(len(problem.catalog))
+    place = np.full(len(rows), len(rows))
     for measure in measures:
         order = np.argsort(measure, kind="stable")
         place[order] = np.minimum(place[order], rows)

@@ -18,6 +18,7 @@ from pgrdv.kernels.thrust import estimate_legs
 from pgrdv.models.impulsive import ImpulsiveModel
 from pgrdv.route import Route
 from pgrdv.selection.beams.grower import Grow, Grower, Job, Newcomers, is_chosen
+from pgrdv.selection.beams.request import BeamRequest
 from pgrdv.selection.graph.bodies import BodyGraph
 from pgrdv.selection.graph.nearness import near_route, usual_flight
 from pgrdv.selection.graph.partners import geometric_scale, rendezvous_graph
@@ -25,6 +26,7 @@ from pgrdv.selection.problem import Problem
 from pgrdv.selection.rendezvous.beam import Beam
 from pgrdv.selection.rendezvous.grid import Grid
 from pgrdv.selection.rendezvous.network import Network, can_sweep, flight_of
+from pgrdv.selection.rendezvous.scouting import stretch_costs
 from pgrdv.selection.rendezvous.survey import RendezvousSurvey
 from pgrdv.selection.state import SearchState
 from pgrdv.selection.strategy import Round
@@ -39,6 +41,7 @@ class RendezvousGrower(Grower):
     def __init__(self, problem: Problem) -> None:
         super().__init__(problem)
         self._parameters = problem.parameters.rendezvous
+        self._scouted: dict[int, F1] = {}
 
     @property
     def kernels(self) -> tuple[Any, ...]:
@@ -66,6 +69,21 @@ class RendezvousGrower(Grower):
 
     def survey(self, round: Round, level: int) -> Grow:
         return RendezvousSurvey(self, round, level, self._scale)
+
+    def usefulness(self, round: Round, n: int) -> F1:
+        """For each row, lower where it is likelier to be in a good route of about `n` bodies."""
+        problem, parameters = self.problem, self._parameters
+        if problem.fewest < problem.most:
+            # Lengths within a factor of two have the same useful bodies.
+            n = min(2 ** max(int(math.log2(n) + 0.5), 1), problem.most)
+        if n not in self._scouted:
+            grid = Grid.of(problem, BeamRequest(n, 0, 0), parameters.scout_fineness, 0.5, parameters.scout_reach)
+            rows = np.sort(self.promising(round.workers)[: int(parameters.most_nodes / grid.count)])
+            costs = np.full(len(problem.catalog), np.inf)
+            costs[rows] = stretch_costs(problem, rows, grid, n, self._scale or 1.0, round.workers)
+            self._scouted[n] = costs
+            round.state.searched = max(round.state.searched, len(rows))
+        return self._scouted[n]
 
     def regrow(self, job: Job, workers: Workers) -> tuple[list[Route], Newcomers]:
         """Solve the whole problem again among a few hundred bodies near the parent, on a new grid."""

@@ -21,13 +21,22 @@ class RendezvousParameters:
     #: No flight on the grid takes longer than this many usual legs.
     longest_legs: float = 3.0
 
-    #: Nodes and arcs in the first survey's network, how many times more each later one has, and the most,
-    #: which keep a search within about 2 GB.
-    nodes: float = 2e6
+    #: Scouting has so many steps to a usual leg and arcs for each node, and looks so many legs on.
+    scout_fineness: float = 2.0
+    scout_arcs: float = 0.5
+    scout_legs: int = 4
+    #: Its flights take at most so many usual legs. Longer ones are the slowest to screen.
+    scout_reach: float = 1.5
+
+    #: Arcs in the first survey's network, and how many times more each later one has.
     arcs: float = 2.5e6
     growth: float = 3.2
-    most_nodes: float = 1.2e7
+    #: The most arcs and the most nodes, which keep a search within about 2 GB.
     most_arcs: float = 3e7
+    most_nodes: float = 8e6
+    #: A survey takes so few bodies that a node has this many arcs for each flight time. The cut-off is then
+    #: about twice a usual leg, which the dearest leg of a good route seldom passes.
+    arcs_a_node: float = 1.5
     #: The arcs of a job of rework, which then takes about a twentieth of a second.
     rework_arcs: float = 3e5
     #: Launches or landings may add this share of the arcs, and all the required bodies together this.

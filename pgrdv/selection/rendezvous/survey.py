@@ -2,12 +2,12 @@
 
 import math
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
 from pgrdv.route import Route
-from pgrdv.selection.beams.grower import Grower
 from pgrdv.selection.beams.request import BeamRequest
 from pgrdv.selection.graph.clusters import clustering
 from pgrdv.selection.rendezvous.beam import Beam
@@ -15,11 +15,14 @@ from pgrdv.selection.rendezvous.grid import Grid
 from pgrdv.selection.rendezvous.network import Network, can_sweep
 from pgrdv.selection.strategy import Round
 
+if TYPE_CHECKING:
+    from pgrdv.selection.rendezvous.grower import RendezvousGrower
+
 
 class RendezvousSurvey:
     """Call it with each request. `scale` is as for a Lister."""
 
-    def __init__(self, grower: Grower, round: Round, level: int, scale: float | None) -> None:
+    def __init__(self, grower: "RendezvousGrower", round: Round, level: int, scale: float | None) -> None:
         self._grower, self._round, self._level, self._scale = grower, round, level, scale
         self._problem, self._parameters = grower.problem, grower.problem.parameters.rendezvous
         self._network: Network | None = None
@@ -77,11 +80,13 @@ class RendezvousSurvey:
         arcs = min(parameters.arcs * growth, parameters.most_arcs)
         # Each guide, and a stay, adds a table to every node.
         tables = 1 + min(len(request.required), parameters.guides) + (problem.mission.stay > 0) / 2
-        bodies = min(parameters.nodes * growth, parameters.most_nodes) / grid.count / tables
+        bodies = min(arcs / parameters.arcs_a_node / len(grid.jumps), parameters.most_nodes / tables) / grid.count
         if problem.hops is None and not can_sweep(problem, grid, self._scale):
             hops = parameters.trials_an_arc * arcs / grid.departures
             bodies = min(hops / parameters.partners, parameters.most_compared)
-        rows = self._grower.region(round, bodies, request.n)
+        scouted = bodies < len(problem.catalog) and can_sweep(problem, grid, self._scale)
+        usefulness = self._grower.usefulness(round, request.n) if scouted else None
+        rows = self._grower.region(round, bodies, request.n, usefulness)
         self._network = Network(problem, rows, request, grid, arcs, self._scale, round.workers)
         return self._network
 
