@@ -8,9 +8,9 @@ class SurveyParameters:
     #: Surveys stop growing at this level, long after each has met its limits on memory.
     top_level: int = 20
     #: Routes that a beam of the first survey gives to the pool, the more for each later one, and the most.
-    keep: int = 60
-    keep_growth: int = 20
-    most_kept: int = 200
+    keep: int = 30
+    keep_growth: int = 10
+    most_kept: int = 100
     #: Routes of a fleet that one survey finds afresh, one after another, the worst first.
     replanned: int = 8
     #: The same after beams in every community have offered routes for the whole fleet.
@@ -55,7 +55,7 @@ class ReworkParameters:
     #: Parents are chosen among this many of the best routes of each length.
     parents: int = 400
     #: Each time that a route's bodies have been reworked, it counts as this share dearer as a parent.
-    staleness: float = 0.02
+    staleness: float = 0.03
     #: Where values decide, being past the limits by a share of the cost counts as this many shares of value.
     overstep_weight: float = 3.0
     #: One job in so many is on a route of the plan itself: for a lone spacecraft, and for a fleet.

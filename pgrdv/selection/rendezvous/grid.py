@@ -27,7 +27,9 @@ class Grid(NamedTuple):
     pace: float
 
     @classmethod
-    def of(cls, problem: Problem, request: BeamRequest, fineness: float, shift: float, reach: float | None = None) -> "Grid":
+    def of(
+        cls, problem: Problem, request: BeamRequest, fineness: float, shift: float, reach: float | None = None
+    ) -> "Grid":
         """About `fineness` steps to the usual leg, moved by the fraction `shift` of the days left over.
 
         No flight takes longer than `reach` usual legs.
@@ -36,7 +38,9 @@ class Grid(NamedTuple):
         n, pace, shortest = request.n, request.pace(problem), programme.shortest
         window = max(min(programme.latest, request.deadline) - programme.earliest, (n - 1) * shortest)
         slack = min(window - (n - 1) * shortest, programme.slack(n))
-        longest = min(mission.tof[1] + mission.stay, shortest + slack, (reach or parameters.longest_legs) * pace)
+        longest = min(
+            mission.tof[1] + mission.stay, shortest + slack, (reach or parameters.longest_legs) * pace
+        )
         half_orbit = math.pi / problem.motion
         step = max(min(pace, longest, half_orbit) / fineness, min(window / parameters.most_epochs, pace / 2))
         # The shortest leg falls on the grid, so that a tight window or a narrow range of flights still fits.

@@ -77,7 +77,9 @@ class RendezvousGrower(Grower):
             # Lengths within a factor of two have the same useful bodies.
             n = min(2 ** max(int(math.log2(n) + 0.5), 1), problem.most)
         if n not in self._scouted:
-            grid = Grid.of(problem, BeamRequest(n, 0, 0), parameters.scout_fineness, 0.5, parameters.scout_reach)
+            grid = Grid.of(
+                problem, BeamRequest(n, 0, 0), parameters.scout_fineness, 0.5, parameters.scout_reach
+            )
             rows = np.sort(self.promising(round.workers)[: int(parameters.most_nodes / grid.count)])
             costs = np.full(len(problem.catalog), np.inf)
             costs[rows] = stretch_costs(problem, rows, grid, n, self._scale or 1.0, round.workers)

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class RendezvousParameters:
-    #: Steps of the grid to a usual leg: in the first survey, and later. A coarse grid with a high cut-off
-    #: finds better routes than a fine one with as many arcs.
-    first_fineness: float = 3.5
-    fineness: float = 6.0
+    #: Steps of the grid to a usual leg, for each survey in turn; the last
+    #: serves all later ones. A coarse grid
+    #: with a high cut-off finds better routes than a fine one with as many arcs.
+    fineness: tuple[float, ...] = (3.5, 3.0, 6.0)
     #: Surveys from this level on draw a factor for it between these two, so that each meets other arcs.
     varied_from: int = 2
     fineness_factors: tuple[float, float] = (0.85, 1.4)
@@ -34,9 +34,10 @@ class RendezvousParameters:
     #: The most arcs and the most nodes, which keep a search within about 2 GB.
     most_arcs: float = 3e7
     most_nodes: float = 8e6
-    #: A survey takes so few bodies that a node has this many arcs for each flight time. The cut-off is then
-    #: about twice a usual leg, which the dearest leg of a good route seldom passes.
-    arcs_a_node: float = 1.5
+    #: A survey takes so few bodies that a node has this many arcs for each
+    #: flight time. They take these in turn: most
+    #: admit legs of twice the usual cost, and the last the bodies that are useful only once.
+    arcs_a_node: tuple[float, ...] = (1.3, 1.2, 1.2, 0.5)
     #: The arcs of a job of rework, which then takes about a twentieth of a second.
     rework_arcs: float = 3e5
     #: Launches or landings may add this share of the arcs, and all the required bodies together this.
@@ -106,12 +107,12 @@ class RendezvousParameters:
     duration_worth: tuple[float, float] = (0.3, 2.0)
 
     #: The width of the first survey's beams. It doubles with each survey, up to the most, or the most visits.
-    width: int = 1000
-    most_width: int = 40_000
-    most_visits: int = 400_000
+    width: int = 500
+    most_width: int = 20_000
+    most_visits: int = 200_000
     #: Beams that a survey runs side by side, each from its own communities; and
     #: for each spacecraft of a fleet.
-    beams: int = 4
+    beams: int = 8
     beams_a_spacecraft: float = 2.0
     #: The communities are those of so many bodies where the best routes begin,
     #: by their arcs at so many epochs.
@@ -127,7 +128,7 @@ class RendezvousParameters:
     #: Routes that the SQP times for each one that is kept.
     finalists: int = 8
     #: Beams for shorter routes have this share of the width and this much more, and keep this many...
-    shorter_share: float = 0.125
+    shorter_share: float = 0.25
     shorter_width: int = 50
     shorter_keep: int = 5
     #: ...for at most so many lengths.

@@ -1,7 +1,7 @@
 """Which bodies are useful: those from which, at some time, a few cheap legs lead on.
 
 A good route has a few dear legs that join its cheap stretches, and a network with legs that dear between
-all bodies would be vast. So a coarse network of the very cheapest legs first finds the bodies of such stretches.
+all bodies would be vast. So a coarse network of the very cheapest legs first finds those stretches.
 """
 
 import math
@@ -21,14 +21,16 @@ _PIECES = 8
 
 
 def stretch_costs(problem: Problem, rows: I1, grid: Grid, n: int, scale: float, workers: Workers) -> F1:
-    """For each of `rows`, the mean leg of the cheapest stretch that begins there, in a route of `n` bodies."""
+    """For each of `rows`, the mean leg of the cheapest stretch that begins there, for `n` bodies."""
     parameters, mission, bodies = problem.parameters.rendezvous, problem.mission, len(rows)
     lister = Lister(problem, rows, grid, scale, 0.0, workers)
     arcs = lister.filed(Sweeper(lister).arcs(parameters.scout_arcs * bodies * grid.count, math.inf, math.inf))
     if not len(arcs.heads):
         return np.zeros(bodies)
     dearest = float(arcs.costs[0].max())
-    stepping = Stepping(bodies, grid.step, mission.stay, mission.exhaust_speed, problem.programme.acceleration)
+    stepping = Stepping(
+        bodies, grid.step, mission.stay, mission.exhaust_speed, problem.programme.acceleration
+    )
     stakes = Stakes(np.zeros(bodies), problem.groups[rows] % TAGS + 1, dearest, 0.0)
     layer = Layer(0, np.zeros(bodies * grid.count, dtype=np.float32), np.tile(stakes.tags, grid.count))
     spare = Layer(0, np.empty_like(layer.values), np.empty_like(layer.trails))

@@ -80,7 +80,8 @@ class RendezvousSurvey:
         arcs = min(parameters.arcs * growth, parameters.most_arcs)
         # Each guide, and a stay, adds a table to every node.
         tables = 1 + min(len(request.required), parameters.guides) + (problem.mission.stay > 0) / 2
-        bodies = min(arcs / parameters.arcs_a_node / len(grid.jumps), parameters.most_nodes / tables) / grid.count
+        arcs_a_node = parameters.arcs_a_node[self._level % len(parameters.arcs_a_node)] * len(grid.jumps)
+        bodies = min(arcs / arcs_a_node, parameters.most_nodes / tables) / grid.count
         if problem.hops is None and not can_sweep(problem, grid, self._scale):
             hops = parameters.trials_an_arc * arcs / grid.departures
             bodies = min(hops / parameters.partners, parameters.most_compared)
@@ -92,7 +93,7 @@ class RendezvousSurvey:
 
     def _fineness(self) -> float:
         parameters = self._parameters
-        fineness = parameters.fineness if self._level else parameters.first_fineness
+        fineness = parameters.fineness[min(self._level, len(parameters.fineness) - 1)]
         if self._level >= parameters.varied_from:
             fineness *= self._round.rng.uniform(*parameters.fineness_factors)
         return fineness + parameters.engine_fineness * (self._problem.programme.acceleration > 0)
