@@ -158,10 +158,11 @@ class RaceParameters:
     #: The bodies that a stage looks ahead, and those that it keeps.
     horizon: int = 72
     kept: int = 40
-    #: The width of the beam at an effort of one, the growth of the effort by round, and its bound.
+    #: The width of the beam at an effort of one. It grows only as the root, since a better guide gains more.
     width: float = 150.0
-    growth: float = 1.4
-    most_effort: float = 100.0
+    #: The growth of the effort by round, and its bound.
+    growth: float = 1.3
+    most_effort: float = 30.0
     #: Nodes of a staircase in a body's period, at first and from the effort `fine_from` on.
     period_nodes: tuple[int, int] = (32, 64)
     fine_from: float = 4.0
@@ -174,7 +175,7 @@ class RaceParameters:
     #: The least share of its estimate that a leg is likely to take; and one that needlessly is an exception.
     luck: tuple[float, float] = (0.3, 0.08)
     #: The weight of the estimate against time that has passed.
-    trust: tuple[float, float] = (0.6, 1.0)
+    trust: tuple[float, float] = (0.7, 1.05)
     #: The beam ends this many usual legs behind its leader, or this many times as far as it last reached.
     margin: float = 5.0
     spread: float = 1.5
@@ -204,7 +205,9 @@ class RaceParameters:
     evening: float = 0.7
     #: Up to this many bodies, annealing on tables has every other round.
     few_bodies: int = 30
-    #: Up to this many, it has them for as long as no race has kept the limits.
+    #: So it has past this median eccentricity, where the estimate of a leg is poor.
+    round_orbits: float = 0.05
+    #: Up to this many bodies, it has them for as long as no race has kept the limits.
     rescued_bodies: int = 64
 
 

@@ -31,7 +31,8 @@ class Racing(Strategy):
     def __init__(self, problem: Problem, parameters: RoutingParameters | None = None) -> None:
         super().__init__(problem)
         self._parameters = parameters or RoutingParameters()
-        self._racers: list[Racer] = []
+        #: One for each try, by the nodes in a period: rounds of little effort keep to the coarser staircases.
+        self._racers: dict[int, list[Racer]] = {}
         #: A fresh plan that came near the best, and is owed as much effort.
         self._challenger: Plan = []
 
@@ -53,15 +54,15 @@ class Racing(Strategy):
         return grow, soonest_leg, anneal_guide, estimate_legs, keep_distinct
 
     def is_due(self, state: SearchState) -> bool:
-        """It takes turns where annealing may do better: on few bodies, or if a race breaks a rule."""
-        problem, mission = self.problem, self.problem.mission
+        """It takes turns where annealing may do better: few bodies, oval orbits, or a rule broken."""
+        problem, mission, race = self.problem, self.problem.mission, self._parameters.race
         if not state.turns or state.turns[-1] != self.name:
             return True
-        if len(problem.catalog) <= self._parameters.race.few_bodies:
+        if len(problem.catalog) <= race.few_bodies or np.median(problem.catalog.e) > race.round_orbits:
             return False
         bounds = mission.duration, mission.launch_by, mission.mass, mission.dv_max, problem.hops
         is_free = bounds == (None,) * len(bounds) and mission.wait >= mission.longest_tour
-        is_large = len(problem.required) > self._parameters.race.rescued_bodies
+        is_large = len(problem.required) > race.rescued_bodies
         return bool(state.best) or (is_free and is_large)
 
     @cached_property
@@ -115,12 +116,12 @@ class Racing(Strategy):
             self._parameters.guide,
         )
         nodes = race.period_nodes[effort >= race.fine_from]
-        if not self._racers or self._racers[0].nodes != nodes:
-            self._racers = [Racer(problem, estimator, race, nodes) for _ in range(race.tries)]
+        if nodes not in self._racers:
+            self._racers[nodes] = [Racer(problem, estimator, race, nodes) for _ in range(race.tries)]
         estimates = estimator.with_toll(drawn(guide.toll, round.rng) * estimator.slow)
         pace = self._pace(round.state.best) if round.state.best else guide.pace
         planner = Planner(estimator, estimates, guide, pace, effort, round.workers)
-        return Voyage(problem, planner, self._racers, race, drawn(race.trust, round.rng))
+        return Voyage(problem, planner, self._racers[nodes], race, drawn(race.trust, round.rng))
 
     def _pace(self, plan: Plan) -> float:
         """The days that these routes take, as a share of their estimate."""

@@ -4,6 +4,7 @@ A change early in a route moves all that follows, and spoils its phases. So each
 the bodies ahead for the days on which they will be reached, races a beam along it, and keeps the first part.
 """
 
+import math
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -56,7 +57,7 @@ class Voyage:
             outlook = planner.tempered(planner.from_scratch(outlook.order, outlook.spare, rng), fresh, rng)
         near = planner.reheated(planner.near_part(outlook), rng)
         left = int((outlook.order[1:] != nobody).sum())
-        width, levels = int(parameters.width * planner.effort), min(left, parameters.horizon)
+        width, levels = int(parameters.width * math.sqrt(planner.effort)), min(left, parameters.horizon)
         heat = racer.race(near, estimates, self.trust, width, levels, planner.workers)
 
         kept = levels if levels == left else parameters.kept
