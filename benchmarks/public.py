@@ -72,8 +72,7 @@ def pgrdv(*arguments):
 def row(case, folder, scale, seed):
     out, limit = folder / f"{case.name.replace(' ', '-')}.json", case.seconds * scale
     out.unlink(missing_ok=True)
-    source = ["--catalog", case.catalog] if isinstance(case.arguments[0], Path) else []
-    command = [*case.arguments, *source] if source else [case.catalog, *case.arguments]
+    command = [*case.arguments, "--catalog", case.catalog]
     began = time.perf_counter()
     search = pgrdv("search", *command, "--time-limit", limit, "--seed", seed, "--out", out)
     seconds = time.perf_counter() - began
