@@ -38,7 +38,7 @@ def test_solve_many_reaches_them_from_equal_times(chain, tof, kind, linear, exac
     assert [batch.model_dv[0] for batch in found] == pytest.approx([linear, exact], abs=0.02)
 
 
-def test_gtoc4s_winning_sequence_is_timed_better_than_its_published_epochs(data):
+def test_the_impulsive_gtoc4_candidate_is_timed_better_than_its_published_epochs(data):
     with open(data / "gtoc4_tour.csv") as file:
         ids = [row["id"] for row in csv.DictReader(file)]
     mission = Mission((58650, 62302), (15, 180), "flyby", vinf=4000, final_rendezvous=True)

@@ -1,4 +1,4 @@
-from itertools import pairwise
+from itertools import pairwise, zip_longest
 
 import networkx as nx
 import pytest
@@ -6,6 +6,7 @@ from oracles import random_orbits, swarm
 
 import pgrdv
 from pgrdv import Catalog, Mission
+from pgrdv.selection import Problem, Searcher
 
 MISSION = Mission((62000, 63200), (80, 400))
 
@@ -58,3 +59,37 @@ def test_a_start_far_from_every_cluster_has_edges():
     catalog, mission = swarm(200, 0), MISSION.replace(start="earth", vinf=6000, targets=4)
     tour = pgrdv.search(catalog, mission, graph=pgrdv.cluster_graph(catalog, mission), effort=2).tours[0]
     assert tour.dv == pytest.approx(pgrdv.search(catalog, mission, effort=2).total_dv, rel=0.05)
+
+
+def test_the_graph_of_clusters_holds_every_body_and_keeps_two_swarms_in_different_communities():
+    catalog = Catalog(range(400), [*swarm(200, 0).elements, *swarm(200, 1, tilt=25).elements])
+    bodies, clusters = (pgrdv.cluster_graph(catalog, MISSION, of=of) for of in ("bodies", "clusters"))
+    assert {body: c for c, members in clusters.nodes(data="bodies") for body in members} == dict(
+        bodies.nodes(data="cluster")
+    )
+    first, second = (
+        {bodies.nodes[str(b)]["community"] for b in part} for part in (range(200), range(200, 400))
+    )
+    assert not first & second
+    with pytest.raises(pgrdv.InputError, match="'bodies' or 'clusters'"):
+        pgrdv.cluster_graph(catalog, MISSION, of="tours")
+
+
+def test_the_communities_of_networkx_decide_where_each_island_begins(monkeypatch):
+    problem = Problem(pgrdv.datasets.demo_belt(1500, seed=1), MISSION.replace(targets=4))
+    louvain = nx.community.louvain_communities
+
+    def beginnings(island):
+        searcher = Searcher(problem, share=(island, 2))
+        searcher.run(rounds=1)
+        return {route.rows[0] for route in searcher.state.pool.best(4, 50)}
+
+    usual = beginnings(0)
+    assert len(usual & beginnings(1)) < len(usual) / 2
+
+    def merged_in_pairs(graph, **options):
+        found = sorted(louvain(graph, **options), key=min)
+        return [one | other for one, other in zip_longest(found[::2], found[1::2], fillvalue=set())]
+
+    monkeypatch.setattr(nx.community, "louvain_communities", merged_in_pairs)
+    assert beginnings(0) != usual

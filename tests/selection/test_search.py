@@ -23,7 +23,7 @@ def searched(catalog, mission=MISSION, effort=2, **options):
 
 
 @pytest.mark.parametrize(
-    ("targets", "spacecraft", "best_known"), [(9, 3, 18232.9), (12, 1, 11189.9), (14, 1, 15961.1)]
+    ("targets", "spacecraft", "best_known"), [(9, 3, 18232.9), (12, 1, 11189.9), (14, 1, 15109.0)]
 )
 def test_the_best_known_gtoc7_tours_are_reached(gtoc7, targets, spacecraft, best_known):
     mission = Mission((62000, 64200), (80, 400))
@@ -38,7 +38,7 @@ def test_a_gtoc7_probe_flies_to_thirteen_asteroids(gtoc7):
     assert tour.final_mass >= 800
 
 
-def test_a_flyby_search_from_earth_passes_more_gtoc4_asteroids_than_the_winner(data):
+def test_a_flyby_search_passes_more_gtoc4_asteroids_than_the_published_impulsive_candidate(data):
     mission = Mission((58650, 62302), (15, 180), "flyby", start="earth", vinf=4000, final_rendezvous=True)
     (tour,) = searched(pgrdv.read_catalog(data / "gtoc4.txt"), mission, 1, dv_max=26168).tours
     assert len(tour.visits) - 1 > 49
@@ -65,6 +65,38 @@ def test_a_stop_returns_the_best_so_far(belt):
     stop = threading.Event()
     result = searched(belt, effort=10**6, stop=stop, progress=lambda _, dv, *rest: dv and stop.set())
     assert result.run["interrupted"]
+
+
+def test_a_result_says_how_settled_it_is(belt, tmp_path):
+    early, done = searched(belt, effort=1, targets=6), searched(swarm(6, 0), effort=100, targets=3)
+    early.save(tmp_path / "r.json")
+    settled = pgrdv.load(tmp_path / "r.json").run["settled"]
+    assert (settled["searched"], settled["improved_at"]) == (1.0, early.history[-1][0])
+    assert settled["more_time_helps"]
+    assert "Searched all 1,500 bodies" in str(early)
+    assert done.run["rounds"] < 100
+    assert not done.run["settled"]["more_time_helps"]
+
+
+@pytest.mark.parametrize(
+    "rules",
+    [
+        {"start": "earth", "end": "earth", "vinf": 6000, "vinf_end": 6000, "wait": 300, "tof": (80, 600)},
+        {"duration": 700, "launch_by": 62500, "groups": "family", "day_cost": 1},
+        {"minimise": "time", "leg_dv_max": 2500, "exceptions": (1, 4000), "spacecraft": 2},
+        {
+            "kind": "flyby",
+            "start": "earth",
+            "end": "earth",
+            "vinf": 6000,
+            "groups": "family",
+            "tof": (80, 600),
+        },
+    ],
+    ids=str,
+)
+def test_further_rules_are_kept_in_a_catalogue_too_large_for_every_pair(belt, rules):
+    assert {len(tour.visits) for tour in searched(belt, effort=1, targets=5, **rules).tours} == {5}
 
 
 def test_a_result_has_every_smaller_length_and_clearly_different_runners_up(belt):

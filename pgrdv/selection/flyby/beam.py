@@ -99,7 +99,7 @@ class FlybyBeam:
             level.sequences.shape[1],
         )
         day_worth = outlook.day_worth(level.epochs, left)
-        width = int(self._request.width * (1 + parameters.early_width / depth**parameters.early_decay))
+        width = self._width(depth, left)
         count = int(np.clip(parameters.children * width // len(level.cost), *parameters.children_each))
 
         def propose(part: slice) -> _Children:
@@ -132,6 +132,13 @@ class FlybyBeam:
         children = children._replace(epochs=retimed.epochs[:, -1], costs=retimed.cost)
         kept = self._select(width, level.sequences, children, to_go, left)
         return retimed.take(kept), dearness[kept]
+
+    def _width(self, depth: int, left: int) -> int:
+        """Of the level after `depth` bodies. With few legs left, a route that trails cannot gain."""
+        parameters = self._parameters
+        early = 1 + parameters.early_width / depth**parameters.early_decay
+        late = max(min(left / (depth + left) / parameters.taper, 1.0), parameters.narrowest)
+        return int(self._request.width * early * late) + 1
 
     def _select(self, width: int, paths: I2, children: _Children, to_go: F1, left: int) -> I1:
         """The best children, each count of required bodies met having its own share of the width."""

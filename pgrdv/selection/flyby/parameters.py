@@ -23,7 +23,7 @@ class FlybyParameters:
     usual_prize: float = 0.97
 
     #: Visits in a level of the first survey's beam, how many times more in each later one, and the most.
-    visits: float = 3000.0
+    visits: float = 4000.0
     growth: float = 3.0
     most_visits: float = 5e5
     #: A route counts as at least this long for that, and no beam of a survey is narrower than this.
@@ -38,7 +38,7 @@ class FlybyParameters:
 
     #: For each place in the beam: starts from any body or from a named one,
     #: children proposed, and retimed by SQP.
-    starts: float = 12.0
+    starts: float = 30.0
     named_starts: float = 0.5
     children: int = 16
     retimed: int = 2
@@ -49,14 +49,17 @@ class FlybyParameters:
     #: One start in so many is at a required body.
     required_starts: int = 4
     #: Starts leave time for legs of this share of the usual length, and half crowd early by this power.
-    hurried_pace: float = 0.7
-    early_power: int = 4
+    hurried_pace: float = 0.9
+    early_power: int = 12
     #: Short routes are quick to retime and hard to tell apart, so a level is
     #: wider by this over its depth to this power.
     early_width: float = 4.0
     early_decay: float = 1.5
+    #: Over this last share of a route the width falls in step with the legs left, down to this share of it.
+    taper: float = 0.8
+    narrowest: float = 0.25
     #: A leg's cost is taken to fall as this power of the time that it is given.
-    time_power: float = 1.5
+    time_power: float = 1.2
     #: Retiming a child stops at this share of a usual leg's cost, or after so many steps.
     tolerance: float = 0.03
     steps: int = 8
@@ -87,7 +90,7 @@ class FlybyParameters:
     #: It may make the legs to come cheaper or dearer than a usual route's by at most this factor.
     traffic_range: float = 3.0
     #: Starts are drawn from this share of the bodies, those whose own orbits meet the most traffic.
-    busiest: float = 0.3
+    busiest: float = 0.2
 
     #: A job regrows from a later body of its parent with this chance, where the start is free.
     later_start_chance: float = 0.4
@@ -101,7 +104,7 @@ class FlybyParameters:
     #: Passes of each arc, and neighbours of each end, that edits try.
     newcomers: int = 8
     #: Rounds of rework after the first and later surveys. Flybys gain more from a wider beam.
-    reworks: tuple[int, ...] = (0, 1, 1, 2, 3)
+    reworks: tuple[int, ...] = (0, 0, 1, 1, 2)
 
     #: For `cluster_graph`: departures in all, and at most from one body, and the passes kept of each.
     graph_departures: int = 100_000

@@ -38,6 +38,9 @@ class RendezvousParameters:
     #: flight time. They take these in turn: most
     #: admit legs of twice the usual cost, and the last the bodies that are useful only once.
     arcs_a_node: tuple[float, ...] = (1.3, 1.2, 1.2, 0.5)
+    #: A catalogue with fewer bodies than that gets up to this many times as
+    #: many arcs a node in its first survey.
+    small_surplus: float = 3.0
     #: The arcs of a job of rework, which then takes about a twentieth of a second.
     rework_arcs: float = 3e5
     #: Launches or landings may add this share of the arcs, and all the required bodies together this.

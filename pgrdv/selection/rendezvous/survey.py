@@ -61,10 +61,12 @@ class RendezvousSurvey:
         communities = clustering(graph, self._problem.parameters.graph, parameters.resolution).communities
         # `best` is in order of promise, so a community's first place there ranks it.
         firsts = np.unique(communities, return_index=True)[1]
+        ranks, count = np.argsort(np.argsort(firsts))[communities], len(firsts)
+        # Where communities are too few to go round, each is dealt out to hands of its own.
+        splits = np.maximum((hands - ranks + count - 1) // count, 1)
         hand = np.empty(len(order), dtype=np.int64)
         hand[order] = np.arange(len(order)) % hands
-        if len(firsts) >= hands:
-            hand[best] = np.argsort(np.argsort(firsts))[communities] % hands
+        hand[best] = (ranks + count * (np.arange(len(best)) % splits)) % hands
         return [hand == round.island + round.islands * number for number in range(beams)]
 
     def _network_for(self, request: BeamRequest) -> Network:
@@ -88,6 +90,9 @@ class RendezvousSurvey:
         scouted = bodies < len(problem.catalog) and can_sweep(problem, grid, self._scale)
         usefulness = self._grower.usefulness(round, request.n) if scouted else None
         rows = self._grower.region(round, bodies, request.n, usefulness)
+        if len(rows) > problem.parameters.graph.complete:
+            # A small catalogue would spend the rest on legs too dear for any route.
+            arcs = min(arcs, parameters.small_surplus * growth * arcs_a_node * len(rows) * grid.count)
         self._network = Network(problem, rows, request, grid, arcs, self._scale, round.workers)
         return self._network
 
