@@ -16,8 +16,6 @@ _RELATIVE_SPEED = 0.3
 _MOST_ACROSS = 30.0
 #: The share of a free launch impulse that still counts, so that equally free passes have an order.
 _FREE_SHARE = 0.01
-#: A path with too few passes is tried again with this many times the bound, and at last with none.
-_WIDENING, _TRIES = 3.0, 4
 
 
 class Ephemeris(NamedTuple):
@@ -35,8 +33,8 @@ class Ephemeris(NamedTuple):
 class Terms(NamedTuple):
     """A pass scores its impulse less what is `free`, plus `day_worth` for each day, less the body's prize.
 
-    With `match`, the velocity has to be matched too. `usual` is a score that good passes beat, and `prizes`
-    and `groups` are by row. If `starts` is not empty, it and `partners` list the only hops allowed.
+    With `match`, the velocity has to be matched too. `prizes` and `groups` are by row.
+    If `starts` is not empty, it and `partners` list the only hops allowed.
     """
 
     shortest: float
@@ -44,7 +42,6 @@ class Terms(NamedTuple):
     day_worth: float
     free: float
     match: bool
-    usual: float
     top_prize: float
     prizes: F1
     groups: I1
@@ -53,7 +50,7 @@ class Terms(NamedTuple):
 
 
 class Coasts(NamedTuple):
-    """For each path: the groups that it has visited, its last row, when it leaves and must have arrived.
+    """For each path: its groups, its last row, when it leaves and must arrive, and the score to beat.
 
     states[:, p, d] is where path p would be at epoch firsts[p] + d of the ephemeris.
     """
@@ -62,6 +59,7 @@ class Coasts(NamedTuple):
     origins: I1
     departures: F1
     deadlines: F1
+    bounds: F1
     firsts: I1
     states: F3
 
@@ -213,19 +211,9 @@ def _scan(
 
 
 @kernel
-def find_passes(
-    ephemeris: Ephemeris, terms: Terms, coasts: Coasts, least: int, flags: Flags, passes: Passes
-) -> None:
-    """Fill each path's row of `passes` with its best: at least `least` of them, if there are so many."""
+def find_passes(ephemeris: Ephemeris, terms: Terms, coasts: Coasts, flags: Flags, passes: Passes) -> None:
+    """Fill each path's row of `passes` with its best that score under its bound."""
     for p in range(len(coasts.origins)):
-        bound = terms.usual
-        for tried in range(1, _TRIES + 1):
-            for j in range(passes.rows.shape[1]):
-                passes.rows[p, j], passes.scores[p, j] = -1, bound
-            _scan(ephemeris, terms, coasts, p, bound, flags, passes)
-            found = 0
-            for j in range(passes.rows.shape[1]):
-                found += passes.rows[p, j] >= 0
-            if found >= least or bound == np.inf:
-                break
-            bound = bound * _WIDENING if tried < _TRIES - 1 else np.inf
+        for j in range(passes.rows.shape[1]):
+            passes.rows[p, j], passes.scores[p, j] = -1, coasts.bounds[p]
+        _scan(ephemeris, terms, coasts, p, coasts.bounds[p], flags, passes)

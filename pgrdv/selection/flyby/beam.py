@@ -8,33 +8,25 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pgrdv.kernels.jit import F1, F2, I1, I2
-from pgrdv.kernels.legs import SLOPES
+from pgrdv.kernels.jit import F1, I1, I2
 from pgrdv.route import OVERLOAD, Route
 from pgrdv.selection.beams.request import BeamRequest, best_routes, timed
 from pgrdv.selection.beams.variety import ending_quotas, hashed, varied
-from pgrdv.selection.flyby.coasting import arrival_impulses, coast_orbits, flyby_arcs
-from pgrdv.selection.flyby.ephemeris import Encounters, PassFinder, Wanted
+from pgrdv.selection.flyby.children import Children, Proposer
+from pgrdv.selection.flyby.ephemeris import PassFinder
 from pgrdv.selection.flyby.outlook import Outlook
 from pgrdv.selection.flyby.traffic import Traffic
 from pgrdv.selection.problem import ANY
 from pgrdv.timing.programme import Timings
 from pgrdv.workers import Workers
 
-#: A level's routes are cut into so many pieces of work, of no fewer than so many.
-_PIECES, _PIECE = 32, 128
 
+class _Level(NamedTuple):
+    """Partial routes, how dear the legs to come look on each one's orbit, and their ranks."""
 
-class _Children(NamedTuple):
-    """Each is a route of the level before, and one more body at an epoch. `costs` is the whole delta-v."""
-
-    parents: I1
-    rows: I1
-    epochs: F1
-    costs: F1
-
-    def take(self, places: I1) -> "_Children":
-        return _Children(self.parents[places], self.rows[places], self.epochs[places], self.costs[places])
+    routes: Timings
+    dearness: F1
+    ranks: F1
 
 
 class FlybyBeam:
@@ -43,19 +35,13 @@ class FlybyBeam:
     def __init__(
         self, finder: PassFinder, traffic: Traffic | None, request: BeamRequest, workers: Workers
     ) -> None:
-        self._finder, self._request, self._workers = finder, request, workers
+        self._request, self._workers = request, workers
         self._problem = problem = finder.problem
         self._parameters, every = problem.parameters.flyby, np.arange(len(problem.catalog))
         self._outlook = Outlook(problem, request, traffic)
         self._prizes, self._required = request.prizes_of(problem, every), np.isin(every, request.required)
         self._won = np.where(np.isinf(self._prizes), 0.0, self._prizes)
-        # Required bodies are scanned apart, so that they are offered however dear they are.
-        usual = np.quantile(np.maximum(self._prizes[finder.rows], 0.0), self._parameters.usual_prize)
-        few = (request.required, finder.rows[self._prizes[finder.rows] > usual])
-        self._finders = [(finder, np.minimum(self._prizes, usual))]
-        self._finders += [
-            (PassFinder(problem, rows, finder.step, workers), self._prizes) for rows in few if len(rows)
-        ]
+        self._proposer = Proposer(finder, request, self._prizes, workers)
         self.hops: list[tuple[I1, I1, F1]] = []
 
     def starts(self, rows: I1, rng: np.random.Generator) -> Timings:
@@ -77,61 +63,57 @@ class FlybyBeam:
         shares = rng.random(len(rows)) ** rng.choice([1, parameters.early_power], len(rows))
         return Timings(rows[:, None], programme.earliest + delay * shares[:, None], *np.zeros((3, len(rows))))
 
-    def grow(self, level: Timings) -> list[Route]:
-        """The best routes that continue those of `level`, and the best few of each smaller length."""
+    def grow(self, begun: Timings) -> list[Route]:
+        """The best routes that continue these, and the best few of each smaller length."""
         problem, request, parameters, routes = self._problem, self._request, self._parameters, []
-        dearness = np.ones(len(level.cost))
-        for left in range(request.n - level.sequences.shape[1] - 1, -1, -1):
-            if not len(level.cost):
+        level = _Level(begun, np.ones(len(begun.cost)), np.zeros(len(begun.cost)))
+        for left in range(request.n - begun.sequences.shape[1] - 1, -1, -1):
+            if not len(level.ranks):
                 break
-            level, dearness = self._next(level, dearness, left)
-            some = level.take(slice(parameters.shorter if left else parameters.finalists * request.keep))
+            level = self._next(level, left)
+            some = level.routes.take(
+                slice(parameters.shorter if left else parameters.finalists * request.keep)
+            )
             if not left or problem.end == ANY:
                 routes += best_routes(problem, request, some.sequences, some.epochs, self._workers)
         return routes
 
-    def _next(self, level: Timings, dearness: F1, left: int) -> tuple[Timings, F1]:
-        """The routes with one more body and `left` legs to go, and how dear those legs look for each."""
-        problem, parameters, outlook, depth = (
-            self._problem,
-            self._parameters,
-            self._outlook,
-            level.sequences.shape[1],
+    def _next(self, level: _Level, left: int) -> _Level:
+        """The routes with one more body, and `left` legs to go."""
+        outlook, routes = self._outlook, level.routes
+        day_worth, width = (
+            outlook.day_worth(routes.epochs, left),
+            self._width(routes.sequences.shape[1], left),
         )
-        day_worth = outlook.day_worth(level.epochs, left)
-        width = self._width(depth, left)
-        count = int(np.clip(parameters.children * width // len(level.cost), *parameters.children_each))
-
-        def propose(part: slice) -> _Children:
-            some = self._children(level.take(part), day_worth, left, count)
-            return some._replace(parents=some.parents + part.start)
-
-        pieces = self._workers.spans(propose, len(level.cost), max(len(level.cost) // _PIECES, _PIECE))
-        children = _Children(*map(np.concatenate, zip(*pieces, strict=True)))
-        to_go = outlook.to_go(
-            level.epochs[children.parents, 0], children.epochs, left, dearness[children.parents]
-        )
+        children = self._proposer.children(routes, level.ranks, width, left, day_worth)
+        began, dearness = routes.epochs[children.parents, 0], level.dearness[children.parents]
+        ranks = self._ranks(routes.sequences, children, outlook.to_go(began, children.epochs, left, dearness))
         children = children.take(
-            self._select(parameters.retimed * width, level.sequences, children, to_go, left)
+            self._select(self._parameters.retimed * width, routes.sequences, children, ranks, left)
         )
-        parents, rows, epochs, costs = children
-        self.hops.append((level.sequences[parents, -1], rows, costs - level.cost[parents]))
+        impulses = children.costs - routes.cost[children.parents]
+        self.hops.append((routes.sequences[children.parents, -1], children.rows, impulses))
 
-        paths, times = (
-            np.column_stack([level.sequences[parents], rows]),
-            np.column_stack([level.epochs[parents], epochs]),
-        )
-        programme = problem.programme.unfinished(left, day_worth) if left else problem.programme
-        tolerance = max(parameters.tolerance * self._request.leg_cost, problem.parameters.survey.tolerance)
-        retimed = timed(programme, paths, times, self._workers, tolerance, parameters.steps)
-        retimed.cost -= bool(left) * day_worth * (retimed.epochs[:, -1] - programme.earliest)
-
+        retimed = self._retimed(routes, children, left, day_worth)
         dearness = outlook.dearness(retimed, left, self._workers)
         to_go = outlook.to_go(retimed.epochs[:, 0], retimed.epochs[:, -1], left, dearness)
         to_go += OVERLOAD * retimed.excess + outlook.homing(retimed, left)
         children = children._replace(epochs=retimed.epochs[:, -1], costs=retimed.cost)
-        kept = self._select(width, level.sequences, children, to_go, left)
-        return retimed.take(kept), dearness[kept]
+        ranks = self._ranks(routes.sequences, children, to_go)
+        kept = self._select(width, routes.sequences, children, ranks, left)
+        return _Level(retimed.take(kept), dearness[kept], ranks[kept])
+
+    def _retimed(self, routes: Timings, children: Children, left: int, day_worth: float) -> Timings:
+        """Each child at its best epochs. Until its last leg, it weighs its delta-v against its days."""
+        problem, parameters = self._problem, self._parameters
+        sequences = np.column_stack([routes.sequences[children.parents], children.rows])
+        epochs = np.column_stack([routes.epochs[children.parents], children.epochs])
+        programme = problem.programme.unfinished(left, day_worth) if left else problem.programme
+        tolerance = max(parameters.tolerance * self._request.leg_cost, problem.parameters.survey.tolerance)
+        retimed = timed(programme, sequences, epochs, self._workers, tolerance, parameters.steps)
+        if left:
+            retimed.cost -= day_worth * (retimed.epochs[:, -1] - programme.earliest)
+        return retimed
 
     def _width(self, depth: int, left: int) -> int:
         """Of the level after `depth` bodies. With few legs left, a route that trails cannot gain."""
@@ -140,14 +122,19 @@ class FlybyBeam:
         late = max(min(left / (depth + left) / parameters.taper, 1.0), parameters.narrowest)
         return int(self._request.width * early * late) + 1
 
-    def _select(self, width: int, paths: I2, children: _Children, to_go: F1, left: int) -> I1:
-        """The best children, each count of required bodies met having its own share of the width."""
-        problem, parameters, (parents, rows, epochs, costs) = self._problem, self._parameters, children
+    def _ranks(self, paths: I2, children: Children, to_go: F1) -> F1:
+        """The delta-v that each child should end with, plus the worth of its days, less its prizes."""
+        problem, (parents, rows, epochs, costs) = self._problem, children
         ranks = costs + to_go
         if self._request.prizes is not None or self._request.day_worth:
-            ranks += parameters.overspending * np.maximum(ranks - problem.mission.budget, 0.0)
+            ranks += self._parameters.overspending * np.maximum(ranks - problem.mission.budget, 0.0)
             ranks += self._request.day_worth * (epochs - problem.programme.earliest)
             ranks -= self._won[paths].sum(axis=1)[parents] + self._won[rows]
+        return ranks
+
+    def _select(self, width: int, paths: I2, children: Children, ranks: F1, left: int) -> I1:
+        """The best children, each count of required bodies met having its own share of the width."""
+        problem, parameters, (parents, rows, epochs, _) = self._problem, self._parameters, children
         keys = (hashed(paths).sum(axis=1) + hashed(paths[:, -1], 2))[parents] + hashed(rows, 1)
         slots = (epochs / (parameters.alike_legs * self._outlook.pace)).astype(np.int64)
 
@@ -162,52 +149,3 @@ class FlybyBeam:
             quotas = ending_quotas(share, problem.parameters.survey.endings, unlimited)
             kept.append(at[varied(ranks[at], share, keys[at], slots[at], parameters.alike, rows[at], quotas)])
         return np.concatenate(kept)
-
-    def _children(self, level: Timings, day_worth: float, left: int, count: int) -> _Children:
-        """Up to `count` for each route, with only the new leg's flight time adjusted."""
-        problem, mission, programme = self._problem, self._problem.mission, self._problem.programme
-        last, now, arrive = (
-            level.sequences[:, -1],
-            level.epochs[:, -1],
-            arrival_impulses(problem, level.sequences, level.epochs),
-        )
-        free, match = mission.vinf * (level.sequences.shape[1] == 1), mission.final_rendezvous and not left
-        finish = (
-            np.minimum(programme.latest, level.epochs[:, 0] + programme.duration) - left * programme.shortest
-        )
-        earliest = now + programme.shortest
-        latest = np.maximum(np.minimum(now + programme.longest, finish), earliest)
-        if problem.end != ANY and not left:
-            parents, rows, epochs = self._to_the_end(last, earliest, latest, count)
-        else:
-            usual = self._parameters.usual_pass * self._request.leg_cost + day_worth * self._outlook.pace
-            leaving = level.sequences, now, latest, coast_orbits(problem, last, now, -arrive)
-            found = [
-                finder.passes(*leaving, Wanted(count, prizes, usual, day_worth, free, match))
-                for finder, prizes in self._finders
-            ]
-            parents, rows, epochs = map(np.concatenate, zip(*found, strict=True))
-
-        arcs = flyby_arcs(problem, last[parents], rows, now[parents], epochs - now[parents], SLOPES)
-        impulse, rate = arrive[:, parents] + arcs[1:4], arcs[13:16]
-        moved = np.clip(
-            epochs + self._newton_step(impulse, rate, day_worth), earliest[parents], latest[parents]
-        )
-        size = np.linalg.norm(impulse + rate * (moved - epochs), axis=0)
-        costs = level.cost[parents] + np.maximum(size - free, 0.0)
-        if match:
-            costs += np.maximum(np.linalg.norm(arcs[4:7], axis=0) - mission.vinf_end, 0.0)
-        return _Children(parents, rows, moved, costs)
-
-    def _newton_step(self, impulse: F2, rate: F2, day_worth: float) -> F1:
-        """The change of flight time that makes each impulse least, damped where it hardly matters."""
-        shift = -(impulse * rate).sum(axis=0) / ((rate * rate).sum(axis=0) + day_worth**2 + 1e-6)
-        return np.clip(shift, -0.5 * self._finder.step, 0.5 * self._finder.step)
-
-    def _to_the_end(self, last: I1, earliest: F1, latest: F1, count: int) -> Encounters:
-        """Each route's arrivals at the named end, spread over the times that it has left."""
-        problem, parents = self._problem, np.arange(len(last))
-        if problem.hops is not None:
-            parents = parents[problem.hops.has(last, problem.end)]
-        epochs = np.linspace(earliest[parents], latest[parents], count, axis=1).ravel()
-        return Encounters(parents.repeat(count), np.full(len(epochs), problem.end), epochs)

@@ -24,11 +24,11 @@ class Encounters(NamedTuple):
 
 
 class Wanted(NamedTuple):
-    """Up to `count` passes for each path, by the kernel's `Terms`. `any_hop` overlooks a user's graph."""
+    """Up to `count` passes for each path that score under its bound. `any_hop` overlooks a user's graph."""
 
     count: int  # type: ignore[assignment]
     prizes: F1
-    usual: float = math.inf
+    bounds: F1 | float = math.inf
     day_worth: float = 0.0
     free: float = 0.0
     match: bool = False
@@ -77,7 +77,9 @@ class PassFinder:
         # A start bars no body: it may be the end too, and as any other it has no prize.
         groups[:, 0] = np.where(paths[:, 0] == problem.start, -1, groups[:, 0])
         times = departures.copy(), np.minimum(deadlines, problem.mission.window[1])
-        coasting = Coasts(groups, paths[:, -1].copy(), *times, firsts, ahead)
+        coasting = Coasts(
+            groups, paths[:, -1].copy(), *times, np.zeros(len(paths)) + wanted.bounds, firsts, ahead
+        )
 
         hops = (
             _ANY_HOP
@@ -88,13 +90,11 @@ class PassFinder:
             wanted.day_worth,
             wanted.free,
             wanted.match,
-            wanted.usual,
             float(wanted.prizes[self.rows].max()),
         )
         terms = Terms(shortest, longest, *scoring, wanted.prizes, problem.groups, *hops)
         shape = len(paths), wanted.count
         found = Passes(np.empty(shape, dtype=np.int64), np.empty(shape), np.empty(shape))
-        least = min(wanted.count // 2 + 1, len(self.rows))
-        find_passes(ephemeris, terms, coasting, least, flags_for(len(self.rows)), found)
+        find_passes(ephemeris, terms, coasting, flags_for(len(self.rows)), found)
         real = found.rows >= 0
         return Encounters(np.nonzero(real)[0], found.rows[real], found.epochs[real])

@@ -123,8 +123,8 @@ class FlybyGrower(Grower):
         at = np.concatenate([np.arange(n - 1), np.arange(1, n)])
         coasts = coast_orbits(problem, rows[at], epochs[at], np.hstack([arcs[1:4], -arcs[4:7]]))
         leg_cost, pace = problem.leg_cost(route), (epochs[-1] - epochs[0]) / (n - 1)
-        usual, no_prizes = self._parameters.usual_pass * leg_cost, np.zeros(len(problem.catalog))
-        wanted = Wanted(each, no_prizes, usual, leg_cost / pace / n, any_hop=True)
+        bound, no_prizes = self._parameters.newcomer_legs * leg_cost, np.zeros(len(problem.catalog))
+        wanted = Wanted(each, no_prizes, bound, leg_cost / pace / n, any_hop=True)
         passed = self._finder.passes(
             np.tile(rows, (len(at), 1)), epochs[at], np.full(len(at), np.inf), coasts, wanted
         )

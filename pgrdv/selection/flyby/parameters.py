@@ -24,7 +24,7 @@ class FlybyParameters:
 
     #: Visits in a level of the first survey's beam, how many times more in each later one, and the most.
     visits: float = 4000.0
-    growth: float = 3.0
+    growth: float = 4.0
     most_visits: float = 5e5
     #: A route counts as at least this long for that, and no beam of a survey is narrower than this.
     least_length: int = 9
@@ -40,12 +40,20 @@ class FlybyParameters:
     #: children proposed, and retimed by SQP.
     starts: float = 30.0
     named_starts: float = 0.5
-    children: int = 16
+    children: int = 8
     retimed: int = 2
     #: The fewest and the most children of one route.
-    children_each: tuple[int, int] = (3, 64)
-    #: Passes are first sought up to this many usual legs' cost, besides the worth of a usual leg's days.
+    children_each: tuple[int, int] = (4, 64)
+    #: The best routes may have this many times their even share of them.
+    children_spread: float = 3.0
+    #: Passes are first sought up to this many usual legs' cost, and further by a route's lead, up to so many.
     usual_pass: float = 2.0
+    most_lead: float = 3.0
+    #: That bound then follows the number found, by at most this factor a level...
+    bound_step: float = 2.0
+    #: ...and a level with too few is tried again with so many times the bound, so many times, then with none.
+    widening: float = 3.0
+    widenings: int = 3
     #: One start in so many is at a required body.
     required_starts: int = 4
     #: Starts leave time for legs of this share of the usual length, and half crowd early by this power.
@@ -103,8 +111,10 @@ class FlybyParameters:
     least_rework_width: int = 20
     #: Passes of each arc, and neighbours of each end, that edits try.
     newcomers: int = 8
+    #: Such a pass takes an impulse of at most so many usual legs.
+    newcomer_legs: float = 10.0
     #: Rounds of rework after the first and later surveys. Flybys gain more from a wider beam.
-    reworks: tuple[int, ...] = (0, 0, 1, 1, 2)
+    reworks: tuple[int, ...] = (0, 0, 0, 1, 2)
 
     #: For `cluster_graph`: departures in all, and at most from one body, and the passes kept of each.
     graph_departures: int = 100_000
