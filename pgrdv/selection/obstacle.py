@@ -14,11 +14,13 @@ def obstacle(state: SearchState, stopped: bool) -> str:
         return "The search was stopped before it had a tour."
     if not state.candidate:
         if problem.hops is not None:
+            path = "through every body" if mission.cover else f"of {problem.fewest} bodies"
             return (
-                f"The graph has no path of {problem.fewest} bodies that meets the mission. "
-                "Remove fewer nodes and edges, or lower --targets."
+                f"The graph has no path {path} that meets the mission. Remove fewer edges{_fewer(problem)}."
             )
-        return "No tour meets the mission. Widen --window or --tof, or lower --targets."
+        if mission.groups is not None:
+            return f"No tour was found with one body from each of its --groups. Drop that{_fewer(problem)}."
+        return f"No tour meets the mission. Widen --window or --tof{_fewer(problem)}."
 
     worst = max(state.candidate, key=problem.rank)
     overstep, fewer = problem.rank(worst).overstep, _fewer(problem)

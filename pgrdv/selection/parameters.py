@@ -7,6 +7,7 @@ from pgrdv.selection.fleet.parameters import FleetParameters
 from pgrdv.selection.flyby.parameters import FlybyParameters
 from pgrdv.selection.graph.parameters import GraphParameters
 from pgrdv.selection.rendezvous.parameters import RendezvousParameters
+from pgrdv.selection.routing.parameters import RoutingParameters
 
 
 @dataclass(frozen=True)
@@ -60,4 +61,5 @@ class Parameters:
     rework: ReworkParameters = field(default_factory=ReworkParameters)
     rendezvous: RendezvousParameters = field(default_factory=RendezvousParameters)
     flyby: FlybyParameters = field(default_factory=FlybyParameters)
+    routing: RoutingParameters = field(default_factory=RoutingParameters)
     fleet: FleetParameters = field(default_factory=FleetParameters)

@@ -90,7 +90,7 @@ class Grower(ABC):
         problem, size = self.problem, len(self.problem.catalog)
         tof = usual_flight(problem, problem.usual_length)
         if problem.hops is not None or size <= problem.parameters.graph.complete:
-            return complete_graph(problem, tof, workers)
+            return complete_graph(problem, np.arange(size), tof, workers)
         graph = self._large_graph(tof, workers)
         if not len(named := np.append(problem.singled_out, problem.ends)):
             return graph

@@ -39,7 +39,7 @@ class FlybyParameters:
     #: For each place in the beam: starts from any body or from a named one,
     #: children proposed, and retimed by SQP.
     starts: float = 30.0
-    named_starts: float = 0.5
+    named_starts: float = 1.0
     children: int = 8
     retimed: int = 2
     #: The fewest and the most children of one route.
@@ -61,7 +61,7 @@ class FlybyParameters:
     early_power: int = 12
     #: Short routes are quick to retime and hard to tell apart, so a level is
     #: wider by this over its depth to this power.
-    early_width: float = 4.0
+    early_width: float = 6.0
     early_decay: float = 1.5
     #: Over this last share of a route the width falls in step with the legs left, down to this share of it.
     taper: float = 0.8

@@ -71,14 +71,13 @@ def cheapest_partners(problem: Problem, anchor: int, rows: I1, tof: float, worke
     return places, dv[places]
 
 
-def complete_graph(problem: Problem, tof: float, workers: Workers) -> BodyGraph:
-    """Every hop that is allowed, at its cheapest sampled departure."""
-    rows = np.arange(len(problem.catalog))
+def complete_graph(problem: Problem, rows: I1, tof: float, workers: Workers) -> BodyGraph:
+    """Every hop that is allowed among these rows, at its cheapest sampled departure."""
     hops, departures = problem.hops_among(rows), sampled_departures(problem, tof)[:, None]
     origins, targets = hops.origins, hops.targets.astype(np.int64)
 
     def cheapest(part: slice) -> F1:
-        return problem.model.costs(origins[part], targets[part], departures, tof).min(axis=0)
+        return problem.model.costs(rows[origins[part]], rows[targets[part]], departures, tof).min(axis=0)
 
     return BodyGraph(
         rows, hops, np.concatenate(workers.spans(cheapest, len(origins), _PIECE)), problem.model.name

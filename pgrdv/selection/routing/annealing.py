@@ -10,7 +10,7 @@ from pgrdv.route import Plan
 from pgrdv.selection.problem import Problem
 from pgrdv.selection.routing.annealer import Annealer
 from pgrdv.selection.routing.greedy import greedy_plan
-from pgrdv.selection.routing.parameters import RoutingParameters, grown
+from pgrdv.selection.routing.parameters import grown
 from pgrdv.selection.routing.pieces import Stretch, Visits, piece_around, spliced, whole
 from pgrdv.selection.routing.plans import breaches, standing
 from pgrdv.selection.routing.table import Table
@@ -21,9 +21,9 @@ from pgrdv.selection.strategy import Round, Strategy
 class Routing(Strategy):
     name = "routing"
 
-    def __init__(self, problem: Problem, parameters: RoutingParameters | None = None) -> None:
+    def __init__(self, problem: Problem) -> None:
         super().__init__(problem)
-        self._parameters = parameters or RoutingParameters()
+        self._parameters = problem.parameters.routing
         #: The best plan known. Unlike the search's candidate, it may break the graph or the groups.
         self._plan: Plan = []
 

@@ -4,6 +4,9 @@ import numpy as np
 
 from pgrdv.kernels.jit import F1, I1
 from pgrdv.route import Plan
+from pgrdv.selection.graph.clusters import clustering
+from pgrdv.selection.graph.nearness import usual_flight
+from pgrdv.selection.graph.partners import complete_graph
 from pgrdv.selection.problem import ANY, Problem
 from pgrdv.selection.routing.parameters import GreedyParameters
 from pgrdv.selection.routing.plans import polished
@@ -16,24 +19,40 @@ def greedy_plan(
     """It may break limits, and where it is cornered also the graph or the groups."""
     fleet, left = problem.mission.spacecraft, rng.permutation(problem.required)
     lengths = [len(share) + len(problem.ends) for share in np.array_split(left, fleet)]
+    homes = _homes(problem, left, workers)
     if problem.start == ANY:
-        routes, left = [[int(row)] for row in left[:fleet]], left[fleet:]
+        routes, left = [[int(row)] for row in homes], left[~np.isin(left, homes)]
     else:
         routes = [[problem.start] for _ in range(fleet)]
     epochs = [[problem.programme.earliest] for _ in range(fleet)]
     for place in range(1, max(lengths)):
         workers.check()
-        for rows, times, length in zip(routes, epochs, lengths, strict=True):
+        for spacecraft, (rows, times, length) in enumerate(zip(routes, epochs, lengths, strict=True)):
             if place < length:
                 homing = place == length - 1 and problem.end != ANY
                 gaps = _gaps(problem, parameters, times[-1], length - place)
-                row, gap = _next_leg(
-                    problem, rows, times[-1], np.array([problem.end]) if homing else left, gaps
-                )
+                targets = np.array([problem.end]) if homing else left
+                if place == 1 and problem.start != ANY and fleet > 1 and problem.hops is None:
+                    targets = homes[spacecraft : spacecraft + 1]
+                row, gap = _next_leg(problem, rows, times[-1], targets, gaps)
                 rows.append(row)
                 times.append(times[-1] + gap)
                 left = left[left != row]
     return [polished(problem, *route, np.zeros(len(route[0]))) for route in zip(routes, epochs, strict=True)]
+
+
+def _homes(problem: Problem, rows: I1, workers: Workers) -> I1:
+    """A first body for each spacecraft, from the communities of `rows` in turn, the tightest first."""
+    fleet, parameters = problem.mission.spacecraft, problem.parameters
+    if fleet == 1:
+        return rows[:1]
+    rows = rows[: max(parameters.routing.greedy.clustered, fleet)]
+    tof = usual_flight(problem, len(problem.required) // fleet + 1)
+    graph = complete_graph(problem, rows, tof, workers)
+    communities = clustering(graph, parameters.graph).communities
+    order = np.argsort(communities, kind="stable")
+    turns = np.arange(len(rows)) - np.searchsorted(communities[order], communities[order])
+    return rows[order[np.argsort(turns, kind="stable")[:fleet]]]
 
 
 def _gaps(problem: Problem, parameters: GreedyParameters, epoch: float, legs: int) -> F1:

@@ -8,6 +8,8 @@ import numpy as np
 
 @dataclass(frozen=True)
 class GreedyParameters:
+    #: The communities in which a fleet begins are those of at most so many bodies, as every pair is priced.
+    clustered: int = 200
     #: Flight times tried for each leg. The first plan need only be whole and give the scale of a leg.
     flights: int = 10
     #: Where time is free, a leg takes at least this share of the time that each remaining leg can have.

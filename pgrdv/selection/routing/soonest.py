@@ -14,7 +14,7 @@ from pgrdv.route import Plan, Route
 from pgrdv.selection.problem import ANY, Problem
 from pgrdv.selection.routing.estimates import Estimator, estimated
 from pgrdv.selection.routing.guides import Outlook, Planner
-from pgrdv.selection.routing.parameters import RoutingParameters, drawn, grown
+from pgrdv.selection.routing.parameters import drawn, grown
 from pgrdv.selection.routing.plans import breaches, paid, waits_of
 from pgrdv.selection.routing.racer import Flight, Racer
 from pgrdv.selection.routing.shares import evened, fresh_shares
@@ -28,9 +28,9 @@ class Racing(Strategy):
 
     name = "racing"
 
-    def __init__(self, problem: Problem, parameters: RoutingParameters | None = None) -> None:
+    def __init__(self, problem: Problem) -> None:
         super().__init__(problem)
-        self._parameters = parameters or RoutingParameters()
+        self._parameters = problem.parameters.routing
         #: One for each try, by the nodes in a period: rounds of little effort keep to the coarser staircases.
         self._racers: dict[int, list[Racer]] = {}
         #: A fresh plan that came near the best, and is owed as much effort.
