@@ -1,8 +1,9 @@
 """Threads for kernels, which release the GIL."""
 
 import os
+from collections import deque
 from collections.abc import Callable, Iterable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from numbers import Integral
 from typing import Any, Self, TypeVar
 
@@ -25,7 +26,7 @@ class Workers:
 
     def __init__(self, threads: int = 1, expired: Callable[[], bool] = lambda: False) -> None:
         self.threads, self.expired = threads, expired
-        self._pool = ThreadPoolExecutor(threads, "pgrdv") if threads > 1 else None
+        self._pool = ThreadPoolExecutor(threads - 1, "pgrdv") if threads > 1 else None
 
     def __enter__(self) -> Self:
         return self
@@ -44,17 +45,39 @@ class Workers:
         return Workers(1, lambda: self.expired())
 
     def map(self, function: Callable[[_Item], _Answer], items: Iterable[_Item]) -> list[_Answer]:
-        def checked(item: _Item) -> _Answer:
-            self.check()
-            return function(item)
+        """The calling thread works too, and each takes piece after piece: waking a thread is slow."""
+        waiting = deque(enumerate(items))
+        answers: list[Any] = [None] * len(waiting)
 
-        pieces = list(items)
-        return list(self._pool.map(checked, pieces) if self._pool and pieces[1:] else map(checked, pieces))
+        def work() -> None:
+            try:
+                while piece := _taken(waiting):
+                    self.check()
+                    answers[piece[0]] = function(piece[1])
+            finally:
+                waiting.clear()
+
+        others = [self._pool.submit(work) for _ in range(min(self.threads, len(answers)) - 1) if self._pool]
+        try:
+            work()
+        finally:
+            others = [other for other in others if not other.cancel()]
+            wait(others)
+        for other in others:
+            other.result()
+        return answers
 
     def spans(self, function: Callable[[slice], _Answer], total: int, size: int) -> list[_Answer]:
         """`function` over slices of range(total), each at most `size` long. There is always one."""
         size = max(size, 1)
         return self.map(function, (slice(at, min(at + size, total)) for at in range(0, max(total, 1), size)))
+
+
+def _taken(waiting: deque[_Item]) -> _Item | None:
+    try:
+        return waiting.popleft()
+    except IndexError:
+        return None
 
 
 def thread_count(threads: int | None) -> int:

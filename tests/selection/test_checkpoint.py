@@ -21,11 +21,12 @@ def test_a_resumed_search_equals_one_that_never_stopped(tmp_path, rules):
     assert (resumed.tours, resumed.runners_up) == (whole.tours, whole.runners_up)
 
 
-def test_a_checkpoint_of_format_1_resumes(tmp_path, chain):
-    path = shutil.copy(Path(__file__).with_name("checkpoint-format-1.json"), tmp_path)
+@pytest.mark.parametrize(("version", "rules"), [(1, {"spacecraft": 2}), (2, {"wait": 200, "day_cost": 0.5})])
+def test_a_checkpoint_of_each_format_resumes(tmp_path, chain, version, rules):
+    path = shutil.copy(Path(__file__).with_name(f"checkpoint-format-{version}.json"), tmp_path)
     saved = json.loads(Path(path).read_text())["search"]
     result = pgrdv.search(
-        chain, Mission((64874, 66728), (90, 300), targets=3, spacecraft=2), effort=3, checkpoint=path
+        chain, Mission((64874, 66728), (90, 300), targets=3, **rules), effort=3, checkpoint=path
     )
     assert [list(entry) for entry in result.history[: len(saved["history"])]] == saved["history"]
     assert result.total_dv <= saved["history"][-1][1]

@@ -12,7 +12,7 @@ from pgrdv.timing.programme import Programme, Timings
 from pgrdv.workers import Workers
 
 #: Visits in one piece of SQP, a few milliseconds' work; and the fewest routes in one.
-_PIECE_VISITS, _PIECE_ROUTES = 4096, 32
+_PIECE_VISITS, _PIECE_ROUTES = 16_384, 32
 
 
 def _no_rows() -> I1:

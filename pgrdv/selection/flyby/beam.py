@@ -118,7 +118,8 @@ class FlybyBeam:
     def _width(self, depth: int, left: int) -> int:
         """Of the level after `depth` bodies. With few legs left, a route that trails cannot gain."""
         parameters = self._parameters
-        early = 1 + parameters.early_width / depth**parameters.early_decay
+        launched = self._problem.mission.vinf > 0
+        early = 1 + launched * parameters.early_width / depth**parameters.early_decay
         late = max(min(left / (depth + left) / parameters.taper, 1.0), parameters.narrowest)
         return int(self._request.width * early * late) + 1
 

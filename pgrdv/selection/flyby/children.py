@@ -15,7 +15,7 @@ from pgrdv.timing.programme import Timings
 from pgrdv.workers import Workers
 
 #: A level's routes are cut into so many pieces of work, of no fewer than so many.
-_PIECES, _PIECE = 32, 128
+_PIECES, _PIECE = 8, 512
 
 
 class Children(NamedTuple):

@@ -1,5 +1,6 @@
 """Growing flyby routes."""
 
+import math
 from dataclasses import replace
 from functools import partial
 from itertools import pairwise
@@ -46,6 +47,9 @@ class FlybyGrower(Grower):
         parameters = self._parameters
         visits = min(parameters.visits * parameters.growth**level, parameters.most_visits)
         longest = max([parameters.least_length, self.problem.fewest, *(len(r.rows) for r in state.candidate)])
+        if self.problem.growing and not level:
+            # The length is yet to be found, somewhere between the least and the most.
+            longest = max(longest, math.isqrt(longest * self.problem.most))
         return self.narrowed(max(visits / longest, parameters.least_width))
 
     def reworks(self, surveys: int) -> int:

@@ -11,7 +11,7 @@ from pgrdv.timing.programme import Timings
 from pgrdv.workers import Workers
 
 #: Routes in one piece of work.
-_PIECE = 1024
+_PIECE = 4096
 
 
 class Outlook:

@@ -23,8 +23,8 @@ class FlybyParameters:
     usual_prize: float = 0.97
 
     #: Visits in a level of the first survey's beam, how many times more in each later one, and the most.
-    visits: float = 4000.0
-    growth: float = 4.0
+    visits: float = 5500.0
+    growth: float = 5.5
     most_visits: float = 5e5
     #: A route counts as at least this long for that, and no beam of a survey is narrower than this.
     least_length: int = 9
@@ -38,8 +38,8 @@ class FlybyParameters:
 
     #: For each place in the beam: starts from any body or from a named one,
     #: children proposed, and retimed by SQP.
-    starts: float = 30.0
-    named_starts: float = 1.0
+    starts: float = 20.0
+    named_starts: float = 0.5
     children: int = 8
     retimed: int = 2
     #: The fewest and the most children of one route.
@@ -59,15 +59,15 @@ class FlybyParameters:
     #: Starts leave time for legs of this share of the usual length, and half crowd early by this power.
     hurried_pace: float = 0.9
     early_power: int = 12
-    #: Short routes are quick to retime and hard to tell apart, so a level is
-    #: wider by this over its depth to this power.
-    early_width: float = 6.0
+    #: After a free launch short routes all cost little, so a level is wider by
+    #: this over its depth to this power.
+    early_width: float = 3.0
     early_decay: float = 1.5
     #: Over this last share of a route the width falls in step with the legs left, down to this share of it.
-    taper: float = 0.8
-    narrowest: float = 0.25
+    taper: float = 0.6
+    narrowest: float = 0.2
     #: A leg's cost is taken to fall as this power of the time that it is given.
-    time_power: float = 1.2
+    time_power: float = 1.3
     #: Retiming a child stops at this share of a usual leg's cost, or after so many steps.
     tolerance: float = 0.03
     steps: int = 8
@@ -84,9 +84,9 @@ class FlybyParameters:
     homing_legs: int = 4
     homing_arcs: int = 6
 
-    #: The look-ahead takes a leg's cost to vary as this power of the traffic: a
-    #: miss is a distance in a plane.
-    traffic_power: float = 0.5
+    #: The look-ahead takes a leg's cost to fall as this power of the traffic. It would be a half, as a miss
+    #: is a distance in a plane, but later impulses change the orbit.
+    traffic_power: float = 0.35
     #: It needs at least so many bodies, and is mapped from about so many states
     #: in so many rings and latitudes.
     traffic_bodies: int = 300
@@ -114,7 +114,7 @@ class FlybyParameters:
     #: Such a pass takes an impulse of at most so many usual legs.
     newcomer_legs: float = 10.0
     #: Rounds of rework after the first and later surveys. Flybys gain more from a wider beam.
-    reworks: tuple[int, ...] = (0, 0, 0, 1, 2)
+    reworks: tuple[int, ...] = (0, 0, 1, 2)
 
     #: For `cluster_graph`: departures in all, and at most from one body, and the passes kept of each.
     graph_departures: int = 100_000

@@ -16,7 +16,7 @@ from pgrdv.selection.rendezvous.network import Network
 from pgrdv.workers import Workers
 
 #: Arcs and nodes in one piece of work: about a millisecond.
-_PIECE = 500_000
+_PIECE = 1_000_000
 _NO_FLOOR = np.zeros(0, dtype=np.float32)
 
 
