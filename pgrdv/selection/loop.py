@@ -46,7 +46,9 @@ class Searcher:
         self.strategies = strategies or strategies_for(problem)
         self.state = SearchState(problem, Pool(problem))
         self._parameters = problem.parameters.loop
-        self._stage, self._origin, self._deadline = "starting", clock(), math.inf
+        self._origin, self._deadline = clock(), math.inf
+        #: For `progress`: the round, and the best score if time is part of it.
+        self._stage, self._score = "starting", ""
 
     def run(
         self,
@@ -75,7 +77,7 @@ class Searcher:
             ):
                 told_at, told_of = now, len(state.history)
                 dv, visits = state.history[-1][1:] if state.history else (None, 0)
-                progress(now - began, dv, visits, self._stage)
+                progress(now - began, dv, visits, self._stage + self._score)
             return self._is_late(now) or (stop is not None and stop.is_set())
 
         try:
@@ -152,3 +154,6 @@ class Searcher:
             pack_fleet(state, hurried=self._deadline < math.inf)
         state.pool.trim(state.prices, state.candidate)
         fly_candidate(state, workers, self._seconds)
+        if state.best and (objective := self.problem.objective).day_price:
+            score = objective.score([state.tours[route] for route in state.best])
+            self._score = f", score {score:.2f} {objective.unit}"

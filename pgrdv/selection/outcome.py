@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from pgrdv.errors import NoTourError
-from pgrdv.objectives.base import deciding_dv
 from pgrdv.route import Route
+from pgrdv.selection.fleet.checking import keeps_limits
 from pgrdv.selection.obstacle import obstacle
 from pgrdv.selection.problem import ANY, Problem
 from pgrdv.selection.settling import settling
@@ -32,8 +32,14 @@ def result_of(state: SearchState, run: dict[str, Any], exhausted: bool = False) 
 
 def _tours(state: SearchState, routes: list[Route]) -> tuple[Tour, ...]:
     problem = state.problem
-    tours = (state.tours.get(r) or problem.model.tour(r) for r in routes if problem.within_limits(r))
-    return tuple(tour for tour in tours if deciding_dv(tour) <= problem.mission.budget)
+    # Where flying is slow, these stay estimates.
+    fly = problem.model.tour if problem.model.doubt else problem.model.fly
+    flown = (
+        (route, state.tours.get(route) or fly(route)) for route in routes if problem.within_limits(route)
+    )
+    return tuple(
+        tour for route, tour in flown if isinstance(tour, Tour) and keeps_limits(problem, route, tour)
+    )
 
 
 def _shorter(state: SearchState) -> list[Route]:

@@ -13,6 +13,7 @@ from pgrdv.kep import core
 from pgrdv.kernels.routing.race import EXCEPTION, USUAL
 from pgrdv.selection.loop import Searcher
 from pgrdv.selection.problem import Problem
+from pgrdv.selection.parameters import Parameters
 from pgrdv.selection.routing.annealing import Routing
 from pgrdv.selection.routing.estimates import Estimator
 from pgrdv.selection.routing.parameters import RoutingParameters
@@ -27,12 +28,13 @@ RACE = Mission(
 
 def in_pieces(catalog, mission, rounds):
     """The best plan after each round, when no more than twelve bodies are annealed at once."""
-    problem, plans = Problem(catalog, mission), []
     annealing, table = (
         replace(PARAMETERS.annealing, piece_bodies=(10, 12)),
         replace(PARAMETERS.table, most_cells=1),
     )
-    strategy = Routing(problem, replace(PARAMETERS, annealing=annealing, table=table))
+    parameters = Parameters(routing=replace(PARAMETERS, annealing=annealing, table=table))
+    problem, plans = Problem(catalog, mission, parameters=parameters), []
+    strategy = Routing(problem)
     searcher = Searcher(problem, strategies=[strategy])
     searcher.run(rounds=rounds, after_round=lambda: plans.append(searcher.state.best))
     return problem, searcher.state, plans

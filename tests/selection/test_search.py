@@ -133,6 +133,12 @@ def test_on_the_linear_model_the_budget_still_holds_for_exact_arcs(belt):
     assert searched(belt, dv_max=7000, model="linear").total_dv <= 7000
 
 
+def test_on_the_linear_model_a_limit_on_a_leg_still_holds_for_exact_arcs(belt):
+    (tour,) = searched(belt, targets=5, leg_dv_max=1700, minimise="time", model="linear").tours
+    impulses = np.linalg.norm([burn.dv for burn in tour.burns], axis=1)
+    assert 1600 < (impulses[::2] + impulses[1::2]).max() <= 1700
+
+
 def test_a_low_thrust_fleet_comes_back_verified_and_above_its_dry_mass():
     result = searched(swarm(60, 0), spacecraft=2, **ENGINE)
     assert [tour.status for tour in result.tours] == ["verified", "verified"]

@@ -10,6 +10,7 @@ from pgrdv.selection.fleet.packing import improved
 from pgrdv.selection.problem import Problem
 from pgrdv.selection.state import SearchState
 from pgrdv.timing.best import best_route
+from pgrdv.timing.report import route_of
 from pgrdv.tour import Tour
 from pgrdv.workers import Workers
 
@@ -73,7 +74,18 @@ def _flown(problem: Problem, route: Route, workers: Workers) -> tuple[Route, Tou
         # A model may pass a route that exact arcs do not, so the overstep is marked on the route.
         unseen = max(over - problem.rank(route).overstep, 0.0)
         return route._replace(excess=route.excess + unseen / OVERLOAD), None
+    if not keeps_limits(problem, route, tour):
+        return route._replace(excess=max(route.excess, parameters.failed_excess)), None
     return route, tour
+
+
+def keeps_limits(problem: Problem, route: Route, tour: Tour) -> bool:
+    """Whether a route that is within the limits by its model still is, as this tour."""
+    mission = problem.mission
+    if deciding_dv(tour) > mission.budget:
+        return False
+    limited = mission.leg_dv_max is not None or mission.is_chemical
+    return not (limited and problem.model.broken_limit(route_of(tour, route.rows)))
 
 
 def _near_miss(state: SearchState) -> Route | None:

@@ -71,9 +71,12 @@ class FlybyBeam:
             if not len(level.ranks):
                 break
             level = self._next(level, left)
-            some = level.routes.take(
-                slice(parameters.shorter if left else parameters.finalists * request.keep)
-            )
+            best = np.arange(len(level.ranks))[
+                : parameters.shorter if left else parameters.finalists * request.keep
+            ]
+            # As a whole tour, a partial route needs no time for further legs, so the cheapest count too.
+            cheapest = np.argsort(level.routes.cost, kind="stable")[: parameters.shorter]
+            some = level.routes.take(np.union1d(best, cheapest))
             if not left or problem.end == ANY:
                 routes += best_routes(problem, request, some.sequences, some.epochs, self._workers)
         return routes

@@ -78,7 +78,7 @@ class FlybyParameters:
     #: Where prizes are sought, each m/s expected past the budget counts for this many.
     overspending: float = 10.0
     #: Routes timed in full: at each level on the way, and at the end for each one that is kept.
-    shorter: int = 3
+    shorter: int = 8
     finalists: int = 4
     #: With so many legs to go, a route is also ranked by the cheapest of so many arcs to a named end.
     homing_legs: int = 4
