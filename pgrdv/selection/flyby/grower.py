@@ -47,7 +47,9 @@ class FlybyGrower(Grower):
         parameters = self._parameters
         visits = min(parameters.visits * parameters.growth**level, parameters.most_visits)
         longest = max([parameters.least_length, self.problem.fewest, *(len(r.rows) for r in state.candidate)])
-        if self.problem.growing and not level:
+        if self.problem.growing and level:
+            visits /= self.problem.parameters.survey.later_climb
+        elif self.problem.growing:
             # The length is yet to be found, somewhere between the least and the most.
             longest = max(longest, math.isqrt(longest * self.problem.most))
         return self.narrowed(max(visits / longest, parameters.least_width))

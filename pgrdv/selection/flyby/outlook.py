@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from pgrdv.constants import DAY
 from pgrdv.kernels.jit import F1, F2
 from pgrdv.selection.beams.request import BeamRequest
 from pgrdv.selection.flyby.coasting import arrival_impulses, coast_orbits, flyby_arcs
@@ -21,6 +22,9 @@ class Outlook:
         self._problem, self._request, self._traffic = problem, request, traffic
         self._parameters, programme = problem.parameters.flyby, problem.programme
         self.latest, self.pace = min(programme.latest, request.deadline), request.pace(problem)
+        speed = np.cbrt(problem.catalog.mu * problem.motion / DAY)
+        #: The legs for which a spacecraft stays on about the same orbit. Its impulses add as a random walk.
+        self._lasting_legs = (self._parameters.new_orbit * speed / request.leg_cost) ** 2
 
     def to_go(self, first: F1, now: F1, left: int, dearness: F1 | float = 1.0) -> F1:
         """The cost of `left` legs in the time that remains after `now`, for routes that began at `first`."""
@@ -55,7 +59,8 @@ class Outlook:
             )
 
         dearness = np.concatenate(workers.spans(some, len(routes.cost), _PIECE))
-        return np.clip(dearness / np.median(dearness), 1 / widest, widest)
+        dearness = np.clip(dearness / np.median(dearness), 1 / widest, widest)
+        return 1 + (dearness - 1) * min(self._lasting_legs / left, 1.0)
 
     def homing(self, routes: Timings, left: int) -> F1 | float:
         """Near a named end, the cheapest single arc to it in about the time of the legs to come."""

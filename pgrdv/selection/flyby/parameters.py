@@ -97,6 +97,8 @@ class FlybyParameters:
     traffic_orbits: float = 1.0
     #: It may make the legs to come cheaper or dearer than a usual route's by at most this factor.
     traffic_range: float = 3.0
+    #: It counts only until the impulses have changed the velocity by this share of the orbital speed.
+    new_orbit: float = 0.025
     #: Starts are drawn from this share of the bodies, those whose own orbits meet the most traffic.
     busiest: float = 0.2
 
