@@ -95,11 +95,11 @@ class Encoding:
         return *stretch[:context], *stretch[context + 1 :]
 
     def _unused_near(self, tour: list[int], k: int) -> list[int]:
-        groups, near = self.problem.groups, self._near(k, self._around(tour, k))
-        used = {groups[row] for row in tour if row != ANY}
-        return [
-            row for row, group in zip(near.tolist(), groups[near].tolist(), strict=True) if group not in used
-        ]
+        near, used = self._near(k, self._around(tour, k)), set(tour)
+        if self.problem.mission.groups is not None:
+            groups = self.problem.groups
+            near = near[~np.isin(groups[near], groups[list(used - {ANY})])]
+        return [row for row in near.tolist() if row not in used]
 
     @cached_property
     def _near(self) -> Callable[[int, tuple[int, ...]], I1]:

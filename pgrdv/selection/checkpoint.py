@@ -89,7 +89,8 @@ class Checkpoint:
             if not self._warned:
                 warnings.warn(f"{error} The search goes on without saving.", PgrdvWarning, stacklevel=2)
             self._warned = True
-        self._next, self._improvements = began + _REST * (time.monotonic() - began), len(state.history)
+        self._next = began + _REST * (time.monotonic() - began)
+        self._improvements = len(state.history)
 
     def _identity(self) -> dict:
         problem = self.problem

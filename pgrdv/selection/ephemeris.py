@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from pgrdv.kernels.block import new_block
+from pgrdv.kernels.block import WIDTH, new_block
 from pgrdv.kernels.cells import STRIDE, Cells, Flags, sort_into_cells, tabulate
 from pgrdv.kernels.jit import F1, F2, S2, S3
 from pgrdv.workers import Workers
@@ -22,7 +22,7 @@ def state_table(orbits: F2, epochs: F1, workers: Workers) -> S3:
     def fill(part: slice) -> None:
         tabulate(new_block(), orbits, epochs, part.start, part.stop, table)
 
-    workers.spans(fill, len(orbits), max(_PIECE // len(epochs) // 64, 1) * 64)
+    workers.spans(fill, len(orbits), max(_PIECE // len(epochs) // WIDTH, 1) * WIDTH)
     return table
 
 
@@ -35,10 +35,8 @@ def cells_of(now: S2, extent: float, least_size: float, side: int | None = None)
     """One epoch of a table in cells of at least this size. Unless `side` says, one a body at most."""
     bodies = len(now)
     side = side or int(min(max(extent / least_size, 1), math.sqrt(bodies)))
-    starts, states = (
-        np.empty(side * side + 2, dtype=np.int32),
-        np.zeros((6, bodies + STRIDE), dtype=np.float32),
-    )
+    starts = np.empty(side * side + 2, dtype=np.int32)
+    states = np.zeros((6, bodies + STRIDE), dtype=np.float32)
     cells = Cells(side, max(extent / side, least_size), starts, np.empty(bodies, dtype=np.int32), states)
     sort_into_cells(now, cells)
     return cells

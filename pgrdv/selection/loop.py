@@ -135,7 +135,8 @@ class Searcher:
         gained = bool(state.candidate)
         if before:
             gained = rank(*state.candidate).is_clearly_below(rank(*before), self._parameters.least_gain)
-        state.rounds, state.since_gain = state.rounds + 1, 0 if gained else state.since_gain + 1
+        state.rounds = state.rounds + 1
+        state.since_gain = 0 if gained else state.since_gain + 1
         state.turns.append(strategy.name)
 
     def _learn(

@@ -74,7 +74,9 @@ class Problem:
             catalog, required = most_valuable(catalog, values, mission, required)
             values = None
 
-        self.catalog, self.mission, self.parameters = catalog, mission, parameters or Parameters()
+        self.catalog = catalog
+        self.mission = mission
+        self.parameters = parameters or Parameters()
         self.model = model_of(catalog, mission, model)
         self.objective: Objective = objective_of(mission, values)
         self.start, self.end = (
@@ -127,6 +129,12 @@ class Problem:
     def singled_out(self) -> I1:
         """The required bodies, where they are a few among others to choose from."""
         return self.required[:0] if self.mission.cover else self.required
+
+    @cached_property
+    def few_groups(self) -> I1:
+        """The labels of the groups, if they are so few that a route can hardly avoid any; else none."""
+        labels = np.unique(np.delete(self.groups, self.ends)) if self.mission.groups else self.groups[:0]
+        return labels if len(labels) <= self.parameters.graph.few_groups else labels[:0]
 
     @property
     def growing(self) -> bool:

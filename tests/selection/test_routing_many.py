@@ -12,8 +12,8 @@ from pgrdv.constants import AU, DAY
 from pgrdv.kep import core
 from pgrdv.kernels.routing.race import EXCEPTION, USUAL
 from pgrdv.selection.loop import Searcher
-from pgrdv.selection.problem import Problem
 from pgrdv.selection.parameters import Parameters
+from pgrdv.selection.problem import Problem
 from pgrdv.selection.routing.annealing import Routing
 from pgrdv.selection.routing.estimates import Estimator
 from pgrdv.selection.routing.parameters import RoutingParameters

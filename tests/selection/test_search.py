@@ -99,6 +99,16 @@ def test_further_rules_are_kept_in_a_catalogue_too_large_for_every_pair(belt, ru
     assert {len(tour.visits) for tour in searched(belt, effort=1, targets=5, **rules).tours} == {5}
 
 
+def test_a_route_crosses_to_a_group_that_is_far_from_all_the_others():
+    parts = [swarm(120, 0), swarm(120, 1), swarm(5, 2, tilt=15)]
+    elements = np.vstack([part.elements for part in parts])
+    catalog = pgrdv.Catalog(range(245), elements, columns={"kind": np.repeat([1, 2, 3], [120, 120, 5])})
+    found = searched(catalog, effort=1, targets=3, groups="kind").total_dv
+    rng = np.random.default_rng(0)
+    sample = rng.integers([0, 120, 240], [120, 240, 245], (5000, 3))
+    assert found <= pgrdv.solve_many(catalog, rng.permuted(sample, axis=1), MISSION, "lambert").model_dv.min()
+
+
 def test_a_result_has_every_smaller_length_and_clearly_different_runners_up(belt):
     result = searched(belt, targets=6)
     assert [len(tour.visits) for tour in result.shorter] == [2, 3, 4, 5]

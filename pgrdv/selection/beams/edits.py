@@ -23,12 +23,10 @@ def edited(
     workers: Workers,
 ) -> list[Route]:
     """The best routes one edit from `route`: reordered, less a body, or with one of `bodies` at its epoch."""
-    parameters, rows, times, n = (
-        problem.parameters.rework,
-        np.array(route.rows),
-        np.array(route.epochs),
-        len(route.rows),
-    )
+    parameters = problem.parameters.rework
+    rows = np.array(route.rows)
+    times = np.array(route.epochs)
+    n = len(route.rows)
     fresh = ~np.isin(bodies, rows) & ~np.isin(bodies, request.banned)
     bodies, epochs = bodies[fresh], epochs[fresh]
     places = np.clip(np.searchsorted(times, epochs), *problem.chosen.indices(n)[:2])

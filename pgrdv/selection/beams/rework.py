@@ -50,7 +50,9 @@ class Rework(Strategy):
 
     def _do(self, job: Job, workers: Workers) -> list[Route]:
         """The routes that a job finds. Those of a trade come in pairs, the best first."""
-        problem, parameters, (parent, request, rng, partner) = self.problem, self._parameters, job
+        problem = self.problem
+        parameters = self._parameters
+        parent, request, rng, partner = job
         if partner is not None:
             return [route for pair in traded(problem, parent, partner, rng, workers) for route in pair]
         routes, newcomers = self.grower.regrow(job, workers)
@@ -97,7 +99,9 @@ class Rework(Strategy):
     def _plain_request(
         self, state: SearchState, parent: Route, n: int, rng: np.random.Generator
     ) -> BeamRequest:
-        problem, objective, leg_cost = self.problem, self.problem.objective, self.problem.leg_cost(parent)
+        problem = self.problem
+        objective = self.problem.objective
+        leg_cost = self.problem.leg_cost(parent)
         leg_days = (parent.epochs[-1] - parent.epochs[0]) / (len(parent.rows) - 1)
         return BeamRequest(
             n,

@@ -72,7 +72,8 @@ class Survey(Strategy):
         problem, parameters = self.problem, self._parameters
         least = max(problem.fewest, len(request.required) + len(problem.ends))
         fits = best if best and problem.within_limits(best) else None
-        longest_fit, shortest_failure = len(fits.rows) if fits else least - 1, problem.most + 1
+        longest_fit = len(fits.rows) if fits else least - 1
+        shortest_failure = problem.most + 1
         first = not round.state.turns.count(self.name)
         for _ in range(parameters.first_climb if first else parameters.later_climb):
             if shortest_failure <= longest_fit + 1:
@@ -82,9 +83,12 @@ class Survey(Strategy):
             else:
                 n = self._extrapolated(fits) if fits else len(best.rows) if best else least
             n = max(n, least)
-            found, repeated = self._grow(round, grow, replace(request, n=n)), n <= longest_fit
+            found = self._grow(round, grow, replace(request, n=n))
+            repeated = n <= longest_fit
             if found and problem.within_limits(found):
-                best, fits, longest_fit = min(best or found, found, key=problem.rank), found, n
+                best = min(best or found, found, key=problem.rank)
+                fits = found
+                longest_fit = n
             else:
                 shortest_failure = n
             if repeated or shortest_failure == least:

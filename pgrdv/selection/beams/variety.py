@@ -23,7 +23,8 @@ def varied(
     quotas: I1 | None = None,
 ) -> I1:
     """The places of the best `width`, best first, within the limits of `thin`."""
-    zeros, kept = np.zeros(len(ranks), dtype=np.int64), np.empty(min(width, len(ranks)), dtype=np.int64)
+    zeros = np.zeros(len(ranks), dtype=np.int64)
+    kept = np.empty(min(width, len(ranks)), dtype=np.int64)
     table = np.zeros((2 << len(kept).bit_length(), 3), dtype=np.int64)
     slots, groups = zeros if slots is None else slots, zeros if groups is None else groups
     quotas = np.array([width]) if quotas is None else quotas

@@ -90,7 +90,9 @@ def keeps_limits(problem: Problem, route: Route, tour: Tour) -> bool:
 
 def _near_miss(state: SearchState) -> Route | None:
     """The route that would improve the plan most, if the model has only just ruled it out in error."""
-    problem, parameters, doubt = state.problem, state.problem.parameters.fleet, state.problem.model.doubt
+    problem = state.problem
+    parameters = state.problem.parameters.fleet
+    doubt = state.problem.model.doubt
     hopes = {
         route._replace(cost=route.cost * (1 - doubt), excess=0.0): route
         for n in state.pool.lengths()[-parameters.near_miss_lengths :]

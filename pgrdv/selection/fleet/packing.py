@@ -20,7 +20,8 @@ _HEAVIEST = 1e9
 def improved(problem: Problem, plan: Plan, routes: Iterable[Route]) -> Plan:
     """`plan` after each of `routes` has taken the place of one of its own, wherever that is better."""
     plan = list(plan)
-    ranks, required = [problem.rank(route) for route in plan], frozenset(problem.required.tolist())
+    ranks = [problem.rank(route) for route in plan]
+    required = frozenset(problem.required.tolist())
     owners = {row: slot for slot, route in enumerate(plan) for row in problem.claims(route)}
     for route in routes:
         if not problem.fewest <= len(route.rows) <= problem.most:

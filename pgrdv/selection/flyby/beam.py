@@ -39,7 +39,8 @@ class FlybyBeam:
         self._problem = problem = finder.problem
         self._parameters, every = problem.parameters.flyby, np.arange(len(problem.catalog))
         self._outlook = Outlook(problem, request, traffic)
-        self._prizes, self._required = request.prizes_of(problem, every), np.isin(every, request.required)
+        self._prizes = request.prizes_of(problem, every)
+        self._required = np.isin(every, request.required)
         self._won = np.where(np.isinf(self._prizes), 0.0, self._prizes)
         self._proposer = Proposer(finder, request, self._prizes, workers)
         self.hops: list[tuple[I1, I1, F1]] = []
@@ -65,7 +66,10 @@ class FlybyBeam:
 
     def grow(self, begun: Timings) -> list[Route]:
         """The best routes that continue these, and the best few of each smaller length."""
-        problem, request, parameters, routes = self._problem, self._request, self._parameters, []
+        problem = self._problem
+        request = self._request
+        parameters = self._parameters
+        routes = []
         level = _Level(begun, np.ones(len(begun.cost)), np.zeros(len(begun.cost)))
         for left in range(request.n - begun.sequences.shape[1] - 1, -1, -1):
             if not len(level.ranks):
@@ -84,12 +88,11 @@ class FlybyBeam:
     def _next(self, level: _Level, left: int) -> _Level:
         """The routes with one more body, and `left` legs to go."""
         outlook, routes = self._outlook, level.routes
-        day_worth, width = (
-            outlook.day_worth(routes.epochs, left),
-            self._width(routes.sequences.shape[1], left),
-        )
+        day_worth = outlook.day_worth(routes.epochs, left)
+        width = self._width(routes.sequences.shape[1], left)
         children = self._proposer.children(routes, level.ranks, width, left, day_worth)
-        began, dearness = routes.epochs[children.parents, 0], level.dearness[children.parents]
+        began = routes.epochs[children.parents, 0]
+        dearness = level.dearness[children.parents]
         ranks = self._ranks(routes.sequences, children, outlook.to_go(began, children.epochs, left, dearness))
         children = children.take(
             self._select(self._parameters.retimed * width, routes.sequences, children, ranks, left)
@@ -138,12 +141,15 @@ class FlybyBeam:
 
     def _select(self, width: int, paths: I2, children: Children, ranks: F1, left: int) -> I1:
         """The best children, each count of required bodies met having its own share of the width."""
-        problem, parameters, (parents, rows, epochs, _) = self._problem, self._parameters, children
+        problem = self._problem
+        parameters = self._parameters
+        parents, rows, epochs, _ = children
         keys = (hashed(paths).sum(axis=1) + hashed(paths[:, -1], 2))[parents] + hashed(rows, 1)
         slots = (epochs / (parameters.alike_legs * self._outlook.pace)).astype(np.int64)
 
         met = self._required[paths].sum(axis=1)[parents] + self._required[rows]
-        wanted, places_left = len(self._request.required), max(left - (problem.end != ANY), 0)
+        wanted = len(self._request.required)
+        places_left = max(left - (problem.end != ANY), 0)
         strata = [np.flatnonzero(met == m) for m in range(wanted, max(wanted - places_left, 0) - 1, -1)]
         strata = [stratum for stratum in strata if len(stratum)]
         unlimited = self._required | (np.arange(len(self._required)) == problem.end)

@@ -42,9 +42,13 @@ class Proposer:
     """Finds children for one beam. `prizes` are by row. It learns, level by level, how far it has to look."""
 
     def __init__(self, finder: PassFinder, request: BeamRequest, prizes: F1, workers: Workers) -> None:
-        self._finder, self._request, self._prizes, self._workers = finder, request, prizes, workers
+        self._finder = finder
+        self._request = request
+        self._prizes = prizes
+        self._workers = workers
         self._problem, self._parameters = finder.problem, finder.problem.parameters.flyby
-        self._pace, self._bound = request.pace(self._problem), self._parameters.usual_pass * request.leg_cost
+        self._pace = request.pace(self._problem)
+        self._bound = self._parameters.usual_pass * request.leg_cost
         # Required bodies are scanned apart, so that they are offered however dear they are.
         usual = np.quantile(np.maximum(prizes[finder.rows], 0.0), self._parameters.usual_prize)
         few = (request.required, finder.rows[prizes[finder.rows] > usual])
@@ -55,7 +59,8 @@ class Proposer:
         """Enough to fill a level of this width. Routes of low rank get more of them."""
         parameters, wanted = self._parameters, self._parameters.children * width
         most = int(np.clip(parameters.children_spread * wanted / len(ranks), *parameters.children_each))
-        leg, enough = NextLeg(left, day_worth, most), min(parameters.retimed * width, len(ranks))
+        leg = NextLeg(left, day_worth, most)
+        enough = min(parameters.retimed * width, len(ranks))
         leads = np.minimum(ranks.max() - ranks, parameters.most_lead * self._request.leg_cost)
         few_bodies = len(self._finder.rows) <= self._problem.parameters.graph.complete
         bounds = [self._bound * parameters.widening**times for times in range(parameters.widenings)]
@@ -80,7 +85,9 @@ class Proposer:
         return Children(*map(np.concatenate, zip(*pieces, strict=True)))
 
     def _children_of(self, level: Timings, bounds: F1, leg: NextLeg) -> Children:
-        problem, mission, programme = self._problem, self._problem.mission, self._problem.programme
+        problem = self._problem
+        mission = self._problem.mission
+        programme = self._problem.programme
         last, now = level.sequences[:, -1], level.epochs[:, -1]
         arrive = arrival_impulses(problem, level.sequences, level.epochs)
         free = mission.vinf if level.sequences.shape[1] == 1 else 0.0

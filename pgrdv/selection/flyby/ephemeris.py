@@ -60,14 +60,18 @@ class PassFinder:
 
         def fill(k: int) -> None:
             cells = cells_of(table[k], extent, size, side)
-            starts[k], places[k], stacked[k] = cells.starts, rows[cells.bodies], cells.states
+            starts[k] = cells.starts
+            places[k] = rows[cells.bodies]
+            stacked[k] = cells.states
 
         workers.map(fill, range(len(epochs)))
         self.ephemeris = Ephemeris(float(epochs[0]), step, side, size, starts, places, stacked)
 
     def passes(self, paths: I2, departures: F1, deadlines: F1, coasts: F2, wanted: Wanted) -> Encounters:
         """The best passes of each path, which leaves its last body on a row of the orbit table `coasts`."""
-        problem, ephemeris, (shortest, longest) = self.problem, self.ephemeris, self.problem.mission.tof
+        problem = self.problem
+        ephemeris = self.ephemeris
+        shortest, longest = self.problem.mission.tof
         firsts = np.floor((departures + shortest - ephemeris.first) / self.step + 0.5).astype(np.int64)
         steps = firsts[:, None] + np.arange(
             min(int((longest - shortest) / self.step) + 2, len(ephemeris.rows))

@@ -19,7 +19,8 @@ def flyby_graph(problem: Problem, workers: Workers) -> BodyGraph:
     size, n, programme = len(problem.catalog), problem.usual_length, problem.programme
     parameters, rows, name = problem.parameters.flyby, np.arange(size), problem.model.name
     step = max(step_for(problem), (programme.latest - programme.earliest) * size / parameters.most_states)
-    finder, wanted = PassFinder(problem, rows, step, workers), Wanted(parameters.graph_passes, np.zeros(size))
+    finder = PassFinder(problem, rows, step, workers)
+    wanted = Wanted(parameters.graph_passes, np.zeros(size))
     each = int(np.clip(parameters.graph_departures // size, 1, parameters.graph_departures_each))
 
     def own_passes(part: slice) -> np.ndarray:

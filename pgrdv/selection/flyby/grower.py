@@ -115,7 +115,8 @@ class FlybyGrower(Grower):
         if kept < 2:
             level = beam.starts(np.array(parent.rows), rng)
         else:
-            programme, stretch = problem.programme.unfinished(left, 0.0), slice(first, first + kept)
+            programme = problem.programme.unfinished(left, 0.0)
+            stretch = slice(first, first + kept)
             epochs = programme.repaired(np.array([parent.epochs[stretch]]))
             level = programme.polish(np.array(parent.rows[stretch]), epochs, iterations=0)
         return beam.grow(level), partial(self._newcomers, rng)
@@ -129,7 +130,8 @@ class FlybyGrower(Grower):
         at = np.concatenate([np.arange(n - 1), np.arange(1, n)])
         coasts = coast_orbits(problem, rows[at], epochs[at], np.hstack([arcs[1:4], -arcs[4:7]]))
         leg_cost, pace = problem.leg_cost(route), (epochs[-1] - epochs[0]) / (n - 1)
-        bound, no_prizes = self._parameters.newcomer_legs * leg_cost, np.zeros(len(problem.catalog))
+        bound = self._parameters.newcomer_legs * leg_cost
+        no_prizes = np.zeros(len(problem.catalog))
         wanted = Wanted(each, no_prizes, bound, leg_cost / pace / n, any_hop=True)
         passed = self._finder.passes(
             np.tile(rows, (len(at), 1)), epochs[at], np.full(len(at), np.inf), coasts, wanted

@@ -21,7 +21,8 @@ class Outlook:
     def __init__(self, problem: Problem, request: BeamRequest, traffic: Traffic | None) -> None:
         self._problem, self._request, self._traffic = problem, request, traffic
         self._parameters, programme = problem.parameters.flyby, problem.programme
-        self.latest, self.pace = min(programme.latest, request.deadline), request.pace(problem)
+        self.latest = min(programme.latest, request.deadline)
+        self.pace = request.pace(problem)
         speed = np.cbrt(problem.catalog.mu * problem.motion / DAY)
         #: The legs for which a spacecraft stays on about the same orbit. Its impulses add as a random walk.
         self._lasting_legs = (self._parameters.new_orbit * speed / request.leg_cost) ** 2
@@ -44,7 +45,9 @@ class Outlook:
 
     def dearness(self, routes: Timings, left: int, workers: Workers) -> F1:
         """How many times dearer than usual the legs to come are on each route's orbit."""
-        problem, traffic, widest = self._problem, self._traffic, self._parameters.traffic_range
+        problem = self._problem
+        traffic = self._traffic
+        widest = self._parameters.traffic_range
         if traffic is None or not left or not len(routes.cost):
             return np.ones(len(routes.cost))
 
@@ -64,7 +67,9 @@ class Outlook:
 
     def homing(self, routes: Timings, left: int) -> F1 | float:
         """Near a named end, the cheapest single arc to it in about the time of the legs to come."""
-        problem, mission, parameters = self._problem, self._problem.mission, self._parameters
+        problem = self._problem
+        mission = self._problem.mission
+        parameters = self._parameters
         if problem.end == ANY or not 0 < left <= parameters.homing_legs:
             return 0.0
         now, shortest = routes.epochs[:, -1], left * problem.programme.shortest

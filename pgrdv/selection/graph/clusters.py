@@ -69,7 +69,9 @@ def clusters_of(bodies: BodyGraph, parameters: GraphParameters) -> I1:
 
 def _links(bodies: BodyGraph, clusters: I1, parameters: GraphParameters) -> tuple[I1, I1, np.ndarray]:
     """Each cluster's strongest links to others: the two clusters, and the weight."""
-    one, other, count = clusters[bodies.hops.origins], clusters[bodies.hops.targets], len(clusters)
+    one = clusters[bodies.hops.origins]
+    other = clusters[bodies.hops.targets]
+    count = len(clusters)
     apart = one != other
     if not apart.any():
         return one[apart], other[apart], np.zeros(0)

@@ -66,12 +66,15 @@ def measures_of_promise(problem: Problem, workers: Workers) -> list[F1]:
 
 
 def by_turns(problem: Problem, measures: list[F1]) -> I1:
-    """Every row: the anchors, then the best by each measure in turn."""
+    """Every row: the anchors, then the best by each measure, and of each of a few groups, in turn."""
     rows = np.arange(len(problem.catalog))
     place = np.full(len(rows), len(rows))
     for measure in measures:
         order = np.argsort(measure, kind="stable")
         place[order] = np.minimum(place[order], rows)
+    for group in problem.few_groups:
+        members = np.flatnonzero(problem.groups == group)
+        place[members] = np.argsort(np.argsort(place[members], kind="stable"))
     place[problem.anchors] = -1
     return np.argsort(place, kind="stable")
 

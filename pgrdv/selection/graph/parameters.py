@@ -7,6 +7,8 @@ from dataclasses import dataclass
 class GraphParameters:
     #: Up to this many bodies, every pair is a hop and nothing is screened out.
     complete: int = 64
+    #: Up to this many groups, each is searched in its own right, and so is each crossing between two.
+    few_groups: int = 12
     #: Flights of up to this many radians of a usual orbit are short: relative motion is then nearly straight.
     short_arc: float = 1.5
     #: Over a long flight T, a gap r along the orbit is closed by a drift that costs about r / (this T).

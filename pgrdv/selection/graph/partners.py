@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pgrdv.kernels.jit import F1, I1
+from pgrdv.kernels.jit import F1, I1, S2
 from pgrdv.kernels.legs import LAMBERT, LINEAR
 from pgrdv.selection.graph.bodies import BodyGraph, priced_hops
 from pgrdv.selection.graph.hops import Hops
@@ -36,9 +36,8 @@ def geometric_scale(problem: Problem, tof: float) -> float | None:
     return scale if np.median(np.abs(ratios - scale)) < parameters.trusted_error * scale else None
 
 
-def nearest_hops(problem: Problem, rows: I1, tof: float, count: int, by_cost: bool, workers: Workers) -> Hops:
-    """About `count` hops among a few thousand rows: the pairs that ever come nearest, or else cost least."""
-    size, least = len(rows), problem.parameters.graph.least_partners
+def gaps_among(problem: Problem, rows: I1, tof: float, by_cost: bool, workers: Workers) -> S2:
+    """For each pair of a few thousand rows, how near they ever come; or else the least that a leg costs."""
 
     def gaps_at(departure: float) -> np.ndarray:
         if by_cost:
@@ -47,14 +46,26 @@ def nearest_hops(problem: Problem, rows: I1, tof: float, count: int, by_cost: bo
         now = (now - now.mean(axis=1, keepdims=True)).astype(np.float32)
         return squares(now)[:, None] + squares(now) - 2 * np.einsum("ki,kj->ij", now, now)
 
-    gaps = np.full((size, size), np.inf, dtype=np.float32)
+    gaps = np.full((len(rows), len(rows)), np.inf, dtype=np.float32)
     for departure in sampled_departures(problem, tof):
         workers.check()
         np.minimum(gaps, gaps_at(departure), out=gaps)
     np.fill_diagonal(gaps, np.inf)
-    kept = gaps <= np.partition(gaps.ravel(), count)[count]
-    lonely = gaps <= np.partition(gaps, least - 1, axis=1)[:, least - 1, None]
-    return Hops.between(size, *np.nonzero(kept | lonely | lonely.T))
+    return gaps
+
+
+def nearest_hops(gaps: S2, origins: I1, targets: I1, count: int, least: int) -> Hops:
+    """About `count` hops from these places to those, the nearest; and each place's `least` nearest."""
+    some = gaps[np.ix_(origins, targets)]
+
+    def smallest(table: np.ndarray, rank: int, axis: int) -> np.ndarray:
+        rank = min(rank, table.shape[axis] - 1)
+        return np.partition(table, rank, axis=axis).take([rank], axis=axis)
+
+    kept = some <= smallest(some.ravel(), count, 0)
+    kept |= (some <= smallest(some, least - 1, 0)) | (some <= smallest(some, least - 1, 1))
+    one, other = np.nonzero(kept)
+    return Hops.between(len(gaps), origins[one], targets[other])
 
 
 def cheapest_partners(problem: Problem, anchor: int, rows: I1, tof: float, workers: Workers) -> tuple[I1, F1]:
@@ -95,10 +106,12 @@ def rendezvous_graph(problem: Problem, tof: float, workers: Workers) -> BodyGrap
     size, parameters, model = len(problem.catalog), problem.parameters.graph, problem.model
     rows, departures = np.arange(size), sampled_departures(problem, tof)
     degree = float(np.clip(parameters.partners / size, *parameters.degree))
-    most, least = int(min(parameters.degree_spread * degree, size - 1)), parameters.least_partners
+    most = int(min(parameters.degree_spread * degree, size - 1))
+    least = parameters.least_partners
 
     middle = departures[len(departures) // 2]
-    now, sample = points(problem, rows, middle + tof / 2, tof).T, rows[:: size // parameters.trial_bodies + 1]
+    now = points(problem, rows, middle + tof / 2, tof).T
+    sample = rows[:: size // parameters.trial_bodies + 1]
     gaps, partners = cKDTree(now, balanced_tree=False).query(now[sample], most + 1)
     radius = np.quantile(gaps[:, 1:], min(degree / parameters.kept_share / most, 1.0))
     trial = sample[:, None], partners[:, 1 : parameters.trial_partners + 1], middle, tof

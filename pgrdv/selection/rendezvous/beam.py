@@ -36,7 +36,9 @@ class Beam:
         self, network: Network, request: BeamRequest, rng: np.random.Generator, workers: Workers
     ) -> None:
         self.network, self.request, problem = network, request, network.problem
-        self._problem, self._parameters, mission = problem, problem.parameters.rendezvous, problem.mission
+        self._problem = problem
+        self._parameters = problem.parameters.rendezvous
+        mission = problem.mission
         # The look-ahead cannot know when a route began, so a limit on its length becomes a price on its days.
         self._elapsed_worth = 0.0
         if mission.longest_tour < mission.window[1] - mission.window[0]:
@@ -70,11 +72,10 @@ class Beam:
             launch, lands = legs == request.n - 1, legs == 1 and problem.end != ANY
             own_roles = first_roles if launch and problem.start != ANY else roles
             rules = self._rules(np.full(len(roles), REQUIRED) if lands else own_roles, launch)
-            arcs = (
-                network.launches
-                if launch and not (lands and problem.start == ANY)
-                else self._ahead.arcs_with(legs)
-            )
+            arcs = self._ahead.arcs_with(legs)
+            # A single leg from any body to a named end is among the landings.
+            if launch and not (lands and problem.start == ANY):
+                arcs = network.launches
             children = self._children(arcs, self._ahead_of(request, legs - 1), rules, level, request.width)
             step, level, keys = self._thinned(request, children, level, keys, roles, last=legs == 1)
             steps.append(step)
@@ -82,17 +83,14 @@ class Beam:
 
     def _ahead_of(self, request: BeamRequest, legs: int) -> Ahead:
         ahead = self._ahead[legs]
-        return (
-            ahead
-            if len(request.required)
-            else ahead._replace(values=ahead.values[:1], guides=ahead.guides[:0])
-        )
+        if len(request.required):
+            return ahead
+        return ahead._replace(values=ahead.values[:1], guides=ahead.guides[:0])
 
     def _rules(self, roles: I1, launch: bool) -> Rules:
         budget = self._parameters.budget_slack * self._problem.mission.budget
-        return Rules(
-            roles, self._ahead.groups, budget, self._leg_limit, 0 if launch else self.network.grid.waits
-        )
+        waits = 0 if launch else self.network.grid.waits
+        return Rules(roles, self._ahead.groups, budget, self._leg_limit, waits)
 
     def _first_level(self, request: BeamRequest, roles: I1, required: int) -> Level:
         problem, grid, size = self._problem, self.network.grid, len(self.network.rows)
@@ -103,7 +101,8 @@ class Beam:
             groups, spares = np.full(len(nodes), _NO_GROUP), np.full(len(nodes), spare)
         else:
             nodes = self._best_first_nodes(request, roles >= (OPEN if spare > 0 else REQUIRED))
-            groups, spares = self._ahead.groups[nodes % size], spare - (roles[nodes % size] == OPEN)
+            groups = self._ahead.groups[nodes % size]
+            spares = spare - (roles[nodes % size] == OPEN)
         epochs = nodes // size
         won = self._prizes[nodes % size] + self._elapsed_worth * grid.step * epochs
         exceptions = np.full(len(nodes), problem.mission.exceptions[0] if problem.mission.exceptions else 0)
@@ -111,7 +110,9 @@ class Beam:
         return Level(nodes, groups[:, None].copy(), np.zeros(len(nodes)), won, spares, exceptions, deadlines)
 
     def _best_first_nodes(self, request: BeamRequest, allowed: NDArray[np.bool_]) -> I1:
-        ahead, size, bodies = self._ahead_of(request, request.n - 1), len(allowed), np.flatnonzero(allowed)
+        ahead = self._ahead_of(request, request.n - 1)
+        size = len(allowed)
+        bodies = np.flatnonzero(allowed)
         first = ahead.first // size
         tables = ahead.values.reshape(len(ahead.values), -1, size)[:, : max(self.network.launched - first, 0)]
         ranks = tables.take(bodies, axis=2).max(axis=0)
@@ -125,7 +126,8 @@ class Beam:
 
     def _children(self, arcs: Arcs, ahead: Ahead, rules: Rules, level: Level, width: int) -> Children:
         """A few times the beam's width of the best children. The bound falls as the list fills."""
-        wanted, end = self._parameters.children * width, len(level.nodes) * (rules.waits + 1)
+        wanted = self._parameters.children * width
+        end = len(level.nodes) * (rules.waits + 1)
         room = 2 * wanted + self.network.most_arcs
         links, figures = children = Children(np.empty((3, room), dtype=np.int64), np.empty((2, room)))
         cursor, count, bound, stepping = 0, 0, np.inf, self.network.stepping
@@ -144,11 +146,9 @@ class Beam:
         self, request: BeamRequest, children: Children, level: Level, keys: I1, roles: I1, last: bool
     ) -> tuple[_Step, Level, I1]:
         """The next level, with how it came about and the hash of each route's set of bodies."""
-        parameters, problem, ((parents, nodes, left), (ranks, spent)) = (
-            self._parameters,
-            self._problem,
-            children,
-        )
+        parameters = self._parameters
+        problem = self._problem
+        (parents, nodes, left), (ranks, spent) = children
         epochs, bodies = np.divmod(nodes, len(roles))
         keys = keys[parents] + self._set_keys[bodies]
         width = min(request.width, parameters.finalists * request.keep) if last else request.width
@@ -172,10 +172,8 @@ class Beam:
     def _routes(self, steps: list[_Step]) -> tuple[I2, np.ndarray]:
         """The rows and the epochs of the last level's routes."""
         grid, rows = self.network.grid, self.network.rows
-        nodes, at = (
-            np.empty((len(steps[-1].nodes), len(steps)), dtype=np.int64),
-            np.arange(len(steps[-1].nodes)),
-        )
+        nodes = np.empty((len(steps[-1].nodes), len(steps)), dtype=np.int64)
+        at = np.arange(len(steps[-1].nodes))
         nodes[:, -1] = steps[-1].nodes
         for k in range(len(steps) - 1, 0, -1):
             nodes[:, k - 1], at = steps[k].left[at], steps[k].parents[at]

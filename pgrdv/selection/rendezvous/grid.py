@@ -34,7 +34,9 @@ class Grid(NamedTuple):
 
         No flight takes longer than `reach` usual legs.
         """
-        programme, mission, parameters = problem.programme, problem.mission, problem.parameters.rendezvous
+        programme = problem.programme
+        mission = problem.mission
+        parameters = problem.parameters.rendezvous
         n, pace, shortest = request.n, request.pace(problem), programme.shortest
         window = max(min(programme.latest, request.deadline) - programme.earliest, (n - 1) * shortest)
         slack = min(window - (n - 1) * shortest, programme.slack(n))

@@ -76,7 +76,8 @@ class Lister:
     ) -> list[ArcList]:
         """The arcs of `total` items. `fill(first, arcs)` lists some, which may need `room` for each."""
         size, found, first = _LIST + room + WIDTH, [], 0
-        ends, prices = np.empty((size, 2), dtype=np.int32), np.empty((size, 2), dtype=np.float32)
+        ends = np.empty((size, 2), dtype=np.int32)
+        prices = np.empty((size, 2), dtype=np.float32)
         while first < total:
             done, kept = fill(first, ArcList(ends, prices))
             found.append(self._priced(ArcList(ends[:kept].copy(), prices[:kept].copy()), free))
@@ -88,7 +89,9 @@ class Lister:
         if self.problem.model.kernel is not None or not len(arcs.ends):
             return arcs
         self.workers.check()
-        (steps, bodies), grid, limits = np.divmod(arcs.ends.T, len(self.rows)), self.grid, arcs.prices[:, 0]
+        steps, bodies = np.divmod(arcs.ends.T, len(self.rows))
+        grid = self.grid
+        limits = arcs.prices[:, 0]
         tofs = (steps[1] - steps[0]) * grid.step - self.problem.mission.stay
         departures = grid.first + grid.step * steps[0]
         origins, targets = self.rows[bodies]
@@ -104,7 +107,9 @@ class Lister:
             return []
         flights = self.flights(min(self._cut(origins, targets, size, free), dearest), free)
         bodies, places = np.unique(np.concatenate([origins, targets]), return_inverse=True)
-        pricing, tracks, ends = self.pricing(free), self._tracks(bodies), np.split(places, 2)
+        pricing = self.pricing(free)
+        tracks = self._tracks(bodies)
+        ends = np.split(places, 2)
         each = self.grid.count * len(self._tofs)
 
         def some(part: slice) -> list[ArcList]:
@@ -121,8 +126,13 @@ class Lister:
         ]
 
     def _tracks(self, bodies: I1) -> Tracks:
-        orbits, epochs, stay = self.orbits[bodies], self.grid.epochs, self.problem.mission.stay
-        motion, eccentricity, major, minor = orbits[:, :1], orbits[:, 2], orbits[:, 3:6], orbits[:, 6:9]
+        orbits = self.orbits[bodies]
+        epochs = self.grid.epochs
+        stay = self.problem.mission.stay
+        motion = orbits[:, :1]
+        eccentricity = orbits[:, 2]
+        major = orbits[:, 3:6]
+        minor = orbits[:, 6:9]
         furthest = np.linalg.norm(major, axis=1) * (1 + eccentricity)
         momenta = np.column_stack([motion * np.cross(major, minor), furthest])
         departing = self._table(bodies, epochs)
@@ -144,7 +154,8 @@ class Lister:
         if share >= 1:
             return SINGULAR
         draws = int(np.clip(parameters.cut_passes / share, *parameters.cut_draws))
-        hop, flight = rng.integers(len(origins), size=draws), rng.integers(len(grid.jumps), size=draws)
+        hop = rng.integers(len(origins), size=draws)
+        flight = rng.integers(len(grid.jumps), size=draws)
         departures = grid.first + grid.step * rng.random(draws) * (grid.count - 1 - grid.jumps[flight])
         leg = self.rows[origins[hop]], self.rows[targets[hop]], departures, self._tofs[flight]
         costs = self.problem.model.costs(*leg, free) / self._shares[flight]
@@ -157,7 +168,8 @@ class Lister:
 
     def filed(self, lists: list[ArcList]) -> Arcs:
         """The arcs by the node that they leave. `lists` is emptied, to free its memory on the way."""
-        total, nodes = sum(len(listed.ends) for listed in lists), len(self.rows) * self.grid.count
+        total = sum(len(listed.ends) for listed in lists)
+        nodes = len(self.rows) * self.grid.count
         costs = np.empty((1 + (self._strongest > 0), total), dtype=np.float32)
         arcs = Arcs(np.zeros(nodes + 2, dtype=np.int32), np.empty(total, dtype=np.int32), costs)
         for listed in lists:

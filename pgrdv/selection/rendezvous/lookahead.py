@@ -25,7 +25,7 @@ def bands(problem: Problem, request: BeamRequest, grid: Grid) -> list[range]:
     parameters, legs = problem.parameters.rendezvous, request.n - 1
     lasts = [grid.count - to_go * int(grid.jumps[0]) for to_go in range(request.n)]
     # Short legs are the cheaper the longer they take, so a good route of many fills the window evenly.
-    fills = grid.pace * legs > (grid.count - 1.5) * grid.step and not (request.day_worth or grid.waits)
+    fills = grid.steps_in(grid.pace * legs) >= grid.count - 1 and not (request.day_worth or grid.waits)
     if (
         request.n <= parameters.banded_from
         or not (fills and is_short(problem, grid.pace))
@@ -83,10 +83,8 @@ class LookAhead:
                 stakes = Stakes(prizes, tags, self._parameters.revisit_legs * request.leg_cost, spent)
                 values, trails = self._layer(legs, stakes, values, trails)
             for table, body in enumerate(guides, 1):
-                values[table, body::bodies], trails[table, body::bodies] = (
-                    values[0, body::bodies],
-                    trails[0, body::bodies],
-                )
+                values[table, body::bodies] = values[0, body::bodies]
+                trails[table, body::bodies] = trails[0, body::bodies]
             if network.grid.waits and 0 < legs < request.n - 1:
                 for own in zip(values, trails, strict=True):
                     allow_waits(Layer(0, *own), bodies, network.grid.waits)
@@ -112,10 +110,8 @@ class LookAhead:
 
         def fill(piece: tuple[int, int]) -> None:
             table, low = piece
-            later, own = (
-                Layer(first_after, after[table], trails_after[table]),
-                Layer(first, values[table], trails[table]),
-            )
+            later = Layer(first_after, after[table], trails_after[table])
+            own = Layer(first, values[table], trails[table])
             look_back(arcs, network.stepping, stakes, later, own, low, min(low + epochs, band.stop))
 
         self._workers.map(fill, [(table, low) for table in range(len(after)) for low in band[::epochs]])

@@ -31,9 +31,10 @@ class RendezvousParameters:
     #: Arcs in the first survey's network, and how many times more each later one has.
     arcs: float = 2.5e6
     growth: float = 3.2
-    #: The most arcs and the most nodes, which keep a search within about 2 GB.
+    #: The most arcs, nodes, and bytes for those nodes, which keep a search within about 2 GB.
     most_arcs: float = 3e7
     most_nodes: float = 8e6
+    most_bytes: float = 1.4e9
     #: A survey takes so few bodies that a node has this many arcs for each
     #: flight time. They take these in turn: most
     #: admit legs of twice the usual cost, and the last the bodies that are useful only once.

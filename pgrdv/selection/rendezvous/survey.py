@@ -18,13 +18,17 @@ from pgrdv.selection.strategy import Round
 if TYPE_CHECKING:
     from pgrdv.selection.rendezvous.grower import RendezvousGrower
 
+#: What a node takes: for its states and arcs, for a table's two trails, and for each of a table's values.
+_STATE_BYTES, _TRAIL_BYTES, _VALUE_BYTES = 60, 16, 4
+
 
 class RendezvousSurvey:
     """Call it with each request. `scale` is as for a Lister."""
 
     def __init__(self, grower: "RendezvousGrower", round: Round, level: int, scale: float | None) -> None:
         self._grower, self._round, self._level, self._scale = grower, round, level, scale
-        self._problem, self._parameters = grower.problem, grower.problem.parameters.rendezvous
+        self._problem = grower.problem
+        self._parameters = grower.problem.parameters.rendezvous
         self._network: Network | None = None
         self._wants_shorter = not self._problem.mission.cover
 
@@ -80,10 +84,8 @@ class RendezvousSurvey:
         grid = Grid.of(problem, request, self._fineness(), round.rng.random())
         growth = parameters.growth**self._level
         arcs = min(parameters.arcs * growth, parameters.most_arcs)
-        # Each guide, and a stay, adds a table to every node.
-        tables = 1 + min(len(request.required), parameters.guides) + (problem.mission.stay > 0) / 2
         arcs_a_node = parameters.arcs_a_node[self._level % len(parameters.arcs_a_node)] * len(grid.jumps)
-        bodies = min(arcs / arcs_a_node, parameters.most_nodes / tables) / grid.count
+        bodies = min(arcs / arcs_a_node, self._most_nodes(request)) / grid.count
         if problem.hops is None and not can_sweep(problem, grid, self._scale):
             hops = parameters.trials_an_arc * arcs / grid.departures
             bodies = min(hops / parameters.partners, parameters.most_compared)
@@ -95,6 +97,14 @@ class RendezvousSurvey:
             arcs = min(arcs, parameters.small_surplus * growth * arcs_a_node * len(rows) * grid.count)
         self._network = Network(problem, rows, request, grid, arcs, self._scale, round.workers)
         return self._network
+
+    def _most_nodes(self, request: BeamRequest) -> float:
+        """As many as fit in memory: each has its states, and a look-ahead for every leg, guide and budget."""
+        parameters = self._parameters
+        floor = request.prizes is not None or request.day_worth > 0
+        tables = 1 + min(len(request.required), parameters.guides) + floor
+        node_bytes = _STATE_BYTES + tables * (_TRAIL_BYTES + _VALUE_BYTES * request.n)
+        return min(parameters.most_nodes, parameters.most_bytes / node_bytes)
 
     def _fineness(self) -> float:
         parameters = self._parameters

@@ -21,7 +21,8 @@ class Sweeper:
         grid, stay = lister.grid, lister.problem.mission.stay
         departing = state_table(lister.orbits, grid.epochs, lister.workers)
         arriving = state_table(lister.orbits, grid.epochs - stay, lister.workers) if stay else departing
-        self._tables, self._pricing = Tables(departing, arriving), lister.pricing(NOTHING_FREE)
+        self._tables = Tables(departing, arriving)
+        self._pricing = lister.pricing(NOTHING_FREE)
         self._extent = extent_of(lister.orbits)
         flight = min(grid.pace, grid.jumps[-1] * grid.step)
         self._stride = max(round(flight / grid.step / self._parameters.sweeps_a_leg), 1)
@@ -73,9 +74,12 @@ class Sweeper:
         )
 
     def _sweep(self, epoch: int, options: Options) -> list[ArcList]:
-        bodies, options = len(self._lister.rows), options._replace(margins=options.margins.copy())
+        bodies = len(self._lister.rows)
+        options = options._replace(margins=options.margins.copy())
         cells = cells_of(self._tables.departing[epoch], self._extent, options.furthest)
-        block, flags, pairs = new_block(), flags_for(bodies), np.empty((_PAIRS + bodies, 2), dtype=np.int32)
+        block = new_block()
+        flags = flags_for(bodies)
+        pairs = np.empty((_PAIRS + bodies, 2), dtype=np.int32)
 
         def fill(first: int, arcs: ArcList) -> tuple[int, int]:
             return arcs_between(

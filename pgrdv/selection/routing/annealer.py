@@ -54,7 +54,8 @@ class Annealer:
         store = np.full(curves * grid.layers * (grid.corridor + MARGINS), np.inf, np.float32)
         marks = np.zeros((count, LAUNCH + 1), np.int64)
         self._chain = Chain(np.zeros(shape, np.int64), np.zeros(shape, np.int64), marks, store)
-        self._current, self._burst_best = _blank_layout(self._chain), _blank_layout(self._chain)
+        self._current = _blank_layout(self._chain)
+        self._burst_best = _blank_layout(self._chain)
         self._notes = Notes(
             removed=np.zeros(manner.ruin.most_removed, np.int64),
             prices=np.zeros(count),
@@ -114,7 +115,9 @@ class Annealer:
             rng.shuffle(names[: table.movable])
         body_of = dict(zip(table.rows.tolist(), names, strict=True))
         for lane, stretch in enumerate(table.piece):
-            window, rules, n = table.timeline.nodes[lane], table.setting.lanes[lane], len(stretch.rows)
+            window = table.timeline.nodes[lane]
+            rules = table.setting.lanes[lane]
+            n = len(stretch.rows)
             nodes = np.rint(np.interp(stretch.epochs, table.timeline.epochs[window], window))
             latest = max(min(rules[LEAVE_BY], rules[CLOSES] - rules[SPAN]), rules[OPENS])
             launch = rng.integers(rules[OPENS], latest + 1) if fresh else min(nodes[0], latest)

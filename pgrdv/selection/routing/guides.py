@@ -65,7 +65,8 @@ class Planner:
     def _melted(self, order: I1, spare: int, rng: np.random.Generator) -> Outlook:
         parameters, usual = self.parameters, self.estimator.usual
         order = np.concatenate([order[:1], rng.permutation(order[1:-1]), order[-1:]])
-        bursts, coldest = int(parameters.fresh_bursts * math.sqrt(self.effort)), parameters.reheating[0]
+        bursts = int(parameters.fresh_bursts * math.sqrt(self.effort))
+        coldest = parameters.reheating[0]
         for days in np.geomspace(parameters.melting * self.estimates.fine, coldest * usual.min(), bursts):
             self._burst(Guide(order, np.zeros(len(order)), np.maximum(coldest * usual, days), spare), rng)
         days = self.pace * estimated(self.estimates, order[:-1], order[1:], np.zeros(len(order) - 1))[0]
@@ -116,7 +117,9 @@ class Planner:
 
     def _burst(self, guide: Guide, rng: np.random.Generator) -> None:
         self.workers.check()
-        bodies, places, neighbours = len(guide.heats), len(guide.order), self.parameters.neighbours
+        bodies = len(guide.heats)
+        places = len(guide.order)
+        neighbours = self.parameters.neighbours
         scratch = GuideScratch(
             places=np.zeros(bodies, np.int64),
             neighbours=np.zeros((bodies, neighbours), np.int64),

@@ -43,7 +43,10 @@ class Racer:
     def __init__(
         self, problem: Problem, estimator: Estimator, parameters: RaceParameters, nodes: int
     ) -> None:
-        self.nodes, self._problem, self._estimator, self._parameters = nodes, problem, estimator, parameters
+        self.nodes = nodes
+        self._problem = problem
+        self._estimator = estimator
+        self._parameters = parameters
         mission, orbits = problem.mission, problem.catalog.orbits
         periods, free = math.tau / orbits[:, 0], np.zeros((len(orbits), 2))
         for side, (row, speed) in enumerate([(problem.start, mission.vinf), (problem.end, mission.vinf_end)]):
@@ -85,7 +88,9 @@ class Racer:
         beam.days[0, [race.READY, race.REST]] = self._rules.opening + outlook.day, chain[race.PRICE, 1:].sum()
         over = max(chain[race.NEED].sum() - outlook.spare, 0.0)
         beam.days[0, race.RANK] = beam.days[0, race.READY] + chain[race.PRICE].sum() + estimates.fine * over
-        children, history, reach = _runners(parameters.crowding * width + 4 * race.SPREAD), [], math.inf
+        children = _runners(parameters.crowding * width + 4 * race.SPREAD)
+        history = []
+        reach = math.inf
         for _ in range(levels):
             leader = beam.marks[0]
             usual = self._estimator.usual[outlook.order[leader[[race.FIRST, race.LAST]]]].max()
@@ -109,7 +114,8 @@ class Racer:
         rules, parameters = self._rules, self._parameters
         departure, arrival = ready, math.inf
         if kind != race.BRIDGE:
-            leg, step = np.array([origin, target, kind]), rules.steps[[origin, target]].min()
+            leg = np.array([origin, target, kind])
+            step = rules.steps[[origin, target]].min()
             # The beam's own nodes come first, as a narrow way that they found may lie between any others.
             node = rules.opening + step * math.ceil((ready - rules.opening) / step)
             reach = parameters.patience * days + parameters.grace_periods * self.nodes * step
@@ -147,23 +153,23 @@ class Racer:
         self, course: Course, beam: Runners, children: Runners, width: int, margin: float, workers: Workers
     ) -> Runners:
         """The next level: up to `width` distinct children within `margin` of the leader, best first."""
-        span, cutoff = np.array([0, 0, self._parameters.climbs]), beam.days[0, race.RANK] + margin
+        span = np.array([0, 0, self._parameters.climbs])
+        cutoff = beam.days[0, race.RANK] + margin
         kept = _runners(width)
         while True:
             workers.check()
             grow(self._rules, self._climber, course, beam, children, span, cutoff)
-            done, full = span[0] == len(beam.marks), span[1] + 2 * race.SPREAD >= len(children.marks)
+            done = span[0] == len(beam.marks)
+            full = span[1] + 2 * race.SPREAD >= len(children.marks)
             if not (done or full):
                 continue
             ranking = np.argsort(children.days[: span[1], race.RANK])
             count = keep_distinct(children, ranking, np.zeros(_power_of_two(2 * width), np.int64), kept)
             if done:
                 return Runners(kept.marks[:count], kept.days[:count])
-            children.marks[:count], children.days[:count], span[1] = (
-                kept.marks[:count],
-                kept.days[:count],
-                count,
-            )
+            children.marks[:count] = kept.marks[:count]
+            children.days[:count] = kept.days[:count]
+            span[1] = count
             if count == width:
                 cutoff = kept.days[-1, race.RANK]
 

@@ -70,7 +70,10 @@ class Racing(Strategy):
         return Estimator(self.problem, self._parameters.guide)
 
     def run(self, round: Round) -> None:
-        problem, state, rng, race = self.problem, round.state, round.rng, self._parameters.race
+        problem = self.problem
+        state = round.state
+        rng = round.rng
+        race = self._parameters.race
         state.searched, turn = len(problem.catalog), state.turns.count(self.name)
         effort = grown(1.0, race.growth, turn, race.most_effort)
         challenger, self._challenger = self._challenger, []
@@ -109,12 +112,10 @@ class Racing(Strategy):
         return [*others, voyage.fly(*self._cut(late, legs), 0, rng)]
 
     def _voyage(self, round: Round, effort: float) -> Voyage:
-        problem, estimator, race, guide = (
-            self.problem,
-            self._estimator,
-            self._parameters.race,
-            self._parameters.guide,
-        )
+        problem = self.problem
+        estimator = self._estimator
+        race = self._parameters.race
+        guide = self._parameters.guide
         nodes = race.period_nodes[effort >= race.fine_from]
         if nodes not in self._racers:
             self._racers[nodes] = [Racer(problem, estimator, race, nodes) for _ in range(race.tries)]
@@ -127,7 +128,8 @@ class Racing(Strategy):
         """The days that these routes take, as a share of their estimate."""
         flown = guessed = 0.0
         for route in plan:
-            rows, days = np.array(route.rows), np.array(route.epochs) - self.problem.mission.window[0]
+            rows = np.array(route.rows)
+            days = np.array(route.epochs) - self.problem.mission.window[0]
             flown += days[-1]
             guessed += estimated(self._estimator.with_toll(0.0), rows[:-1], rows[1:], days[:-1])[0].sum()
         return flown / guessed if guessed else 1.0
@@ -149,6 +151,7 @@ class Racing(Strategy):
         flights = list(map(Flight, *(column[:legs] for column in columns)))
         whole = self._outlook(list(route.rows[problem.chosen]))
         open_start, open_end = int(problem.start == ANY), int(problem.end == ANY)
-        days, place = np.pad(np.diff(readies), (open_start, open_end)), legs + open_start if legs else 0
+        days = np.pad(np.diff(readies), (open_start, open_end))
+        place = legs + open_start if legs else 0
         spare = whole.spare - int((kinds[:legs] == EXCEPTION).sum())
         return flights, Outlook(whole.order[place:], readies[legs] - mission.window[0], days[place:], spare)

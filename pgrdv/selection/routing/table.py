@@ -37,7 +37,9 @@ class Table:
         rng: np.random.Generator,
         workers: Workers,
     ) -> None:
-        self.piece, self.problem, self._parameters = piece, piece[0].problem, parameters.table
+        self.piece = piece
+        self.problem = piece[0].problem
+        self._parameters = parameters.table
         problem, table, ruin = self.problem, parameters.table, parameters.ruin
         movable = [row for stretch in piece for row in stretch.movable]
         self.rows = np.array(list(dict.fromkeys([*movable, *(row for part in piece for row in part.rows)])))
@@ -114,7 +116,8 @@ class Table:
         exists &= line.windows.take(arrivals, mode="clip") == line.windows
         tofs = line.epochs.take(arrivals, mode="clip") - line.epochs - mission.stay
         exists &= np.abs(tofs - tofs.clip(*mission.tof)) <= ROUNDING * line.step
-        departures, tofs = np.broadcast_to(line.epochs, tofs.shape)[exists], tofs[exists].clip(*mission.tof)
+        departures = np.broadcast_to(line.epochs, tofs.shape)[exists]
+        tofs = tofs[exists].clip(*mission.tof)
 
         costs = np.full(self._kinds * grid.exceptional + 2 * STRIP, np.inf, np.float32)
         costs[:STRIP] = 0.0

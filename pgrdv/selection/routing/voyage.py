@@ -57,7 +57,8 @@ class Voyage:
             outlook = planner.tempered(planner.from_scratch(outlook.order, outlook.spare, rng), fresh, rng)
         near = planner.reheated(planner.near_part(outlook), rng)
         left = int((outlook.order[1:] != nobody).sum())
-        width, levels = int(parameters.width * math.sqrt(planner.effort)), min(left, parameters.horizon)
+        width = int(parameters.width * math.sqrt(planner.effort))
+        levels = min(left, parameters.horizon)
         heat = racer.race(near, estimates, self.trust, width, levels, planner.workers)
 
         kept = levels if levels == left else parameters.kept
