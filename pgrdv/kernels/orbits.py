@@ -18,7 +18,7 @@ EQUINOCTIAL = 9
 COLUMNS = 16
 
 #: A body is retrograde if it is this far past polar, in radians, so that rounding cannot tip a polar one.
-PAST_POLAR = 1e-6
+PAST_POLAR = 1e-12
 
 #: Steps of Halley's, in radians, that leave an error under 1e-13: alone, and with one of Newton's after.
 _TINY_STEP, _SMALL_STEP = 1e-5, 1e-2

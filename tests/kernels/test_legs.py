@@ -169,3 +169,11 @@ def test_bodies_in_one_plane_cost_the_same_however_it_is_tilted(inclination, nod
 def test_two_retrograde_neighbours_are_a_cheap_hop(data):
     pair = pgrdv.read_catalog(data / "cases" / "retrograde.csv")
     assert pgrdv.solve(pair, ["A", "B"], pgrdv.Mission((60000, 60400))).dv == pytest.approx(215.51, abs=0.01)
+
+
+@pytest.mark.parametrize("i", [90, 90.00001, 98])
+def test_bodies_on_or_just_past_polar_are_joined_the_way_that_they_move(i):
+    pair = pgrdv.Catalog.from_arrays(epoch=60000, a=[2.5, 2.52], e=0.05, i=i, node=10, argp=20, M=[30, 31])
+    tour = pgrdv.solve(pair, pair.ids, pgrdv.Mission((60000, 60400)))
+    assert tour.dv == pytest.approx(215.51, abs=0.01)
+    assert pgrdv.verify(tour).failures == []
