@@ -9,8 +9,8 @@ import numpy as np
 from pgrdv.errors import InputError
 from pgrdv.files import FilePath
 from pgrdv.kep import rules, spending
-from pgrdv.kep.low_thrust import engine_of, fly_leg, fly_low_thrust, thrust_needed
-from pgrdv.kep.replay import Findings, check_arcs, check_masses, check_segments
+from pgrdv.kep.engine_check import check_engine_tour
+from pgrdv.kep.replay import Findings, check_arcs
 from pgrdv.mission import Mission
 from pgrdv.tour import Result, Tour, load
 
@@ -134,26 +134,4 @@ def _check_dynamics(tour: Tour, chosen: bool, found: Findings) -> Tour | None:
             found.failures += spending.leg_limits(tour, mission, paid)
             found.failures += spending.chemical_masses(tour, mission, paid)
         return None
-    check_masses(tour, found)
-    if tour.status == "verified":
-        check_segments(tour, found)
-        return None
-    check_arcs(tour, found)
-    if found.failures or not chosen:
-        return None
-    flown = fly_low_thrust(tour)
-    if isinstance(flown, int):
-        found.failures.append(_too_weak(tour, flown))
-        return None
-    check_masses(flown, found)
-    check_segments(flown, found)
-    return flown
-
-
-def _too_weak(tour: Tour, leg: int) -> str:
-    thrust, mass = engine_of(tour.mission)
-    for earlier in range(leg):
-        mass = flown.mass if (flown := fly_leg(tour, earlier, mass)) else mass
-    failure = f"{rules.leg_name(tour, leg)} cannot be flown with {thrust:g} N at {mass:.1f} kg"
-    needed = math.inf if leg == 0 and tour.mission.vinf > 0 else thrust_needed(tour, leg, mass)
-    return f"{failure}; it needs {needed:.4g} N" if math.isfinite(needed) else failure
+    return check_engine_tour(tour, chosen, found)

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from pgrdv.epochs import YEAR
 from pgrdv.errors import MissionError
 from pgrdv.limits import MAX_TARGETS, MAX_WINDOW_DAYS
+from pgrdv.mission.engine import check_engine
 from pgrdv.mission.values import flag_of
 from pgrdv.text import counted
 
@@ -26,7 +27,7 @@ def check(mission: "Mission") -> None:
     _check_costs(mission)
     _check_masses(mission)
     if mission.has_engine:
-        _check_engine(mission)
+        check_engine(mission)
 
 
 def check_fits(mission: "Mission", targets: int) -> None:
@@ -157,22 +158,4 @@ def _check_masses(mission: "Mission") -> None:
         raise MissionError(
             "--isp needs a mass to work from. Add --dry-mass or --mass (kg) for a chemical spacecraft, "
             "or --thrust and --mass for a low-thrust engine."
-        )
-
-
-def _check_engine(mission: "Mission") -> None:
-    if mission.kind == "flyby":
-        raise MissionError(
-            "An engine is supported on rendezvous missions only, and this is a flyby. "
-            "Use --kind rendezvous, or drop --thrust."
-        )
-    if missing := [flag_of(key) for key in ("isp", "mass") if getattr(mission, key) is None]:
-        raise MissionError(
-            f"An engine needs --thrust (N), --isp (s) and --mass (kg). Add {' and '.join(missing)}."
-        )
-    rules = [key for key in mission.further_rules() if key != "through_centre"]
-    if flags := ["--minimise time" if key == "minimise" else flag_of(key) for key in rules]:
-        raise MissionError(
-            f"{' and '.join(flags)} {'is' if len(flags) == 1 else 'are'} not supported with an engine. "
-            f"Drop {'it' if len(flags) == 1 else 'them'}, or drop --thrust for a chemical spacecraft."
         )

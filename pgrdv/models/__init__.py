@@ -6,10 +6,10 @@ from pgrdv.catalog import Catalog
 from pgrdv.errors import InputError
 from pgrdv.mission import Mission
 from pgrdv.models.base import LegModel
+from pgrdv.models.engines import engine_model
 from pgrdv.models.impulsive import heeded_radius
 from pgrdv.models.lambert import LambertModel
 from pgrdv.models.linear import LinearModel
-from pgrdv.models.low_thrust import LowThrustModel
 from pgrdv.models.revolutions import RevolutionsModel
 from pgrdv.models.user import CostFunction, UserModel
 
@@ -30,7 +30,7 @@ def model_of(catalog: Catalog, mission: Mission, choice: ModelChoice = "lambert"
     if not isinstance(choice, str) or choice not in _NAMED:
         raise InputError(f"--model is {choice!r}. Choose {' or '.join(_NAMED)}, or from Python a function.")
     if mission.has_engine:
-        return LowThrustModel(catalog, mission)
+        return engine_model(catalog, mission)
     if choice == "lambert" and (mission.revolutions or mission.either_way or heeded_radius(catalog, mission)):
         return RevolutionsModel(catalog, mission)
     return _NAMED[choice](catalog, mission)

@@ -20,6 +20,7 @@ from pgrdv.mission import Mission
 from pgrdv.models import causes
 from pgrdv.objectives.base import UNFLYABLE
 from pgrdv.route import Route
+from pgrdv.timing.best import best_route
 from pgrdv.timing.legs import legs, states
 from pgrdv.timing.programme import Programme
 from pgrdv.timing.report import Account, Flight, as_tour, manoeuvres
@@ -122,6 +123,10 @@ class LegModel(ABC):
         if flight.arcs[0].max() >= SINGULAR:
             raise NoTourError(causes.no_arc(self, flight))
         return as_tour(self, flight, self.account(route, flight))
+
+    def retimed(self, route: Route, arcs: float) -> Route:
+        """The route at the best epochs that a wider look finds, on lattices of so many arcs for each leg."""
+        return best_route(self, np.array(route.rows), arcs=arcs, start=route)
 
     def fly(self, route: Route, expired: Callable[[], bool] = lambda: False) -> Tour | int:
         """The route as it is really flown, at or near its epochs; or the index of a leg that cannot be."""

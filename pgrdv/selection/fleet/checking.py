@@ -2,14 +2,11 @@
 
 from collections.abc import Callable
 
-import numpy as np
-
 from pgrdv.objectives.base import deciding_dv
 from pgrdv.route import OVERLOAD, Route
 from pgrdv.selection.fleet.packing import improved
 from pgrdv.selection.problem import Problem
 from pgrdv.selection.state import SearchState
-from pgrdv.timing.best import best_route
 from pgrdv.timing.report import route_of
 from pgrdv.tour import Tour
 from pgrdv.workers import Workers
@@ -63,13 +60,12 @@ def _flown(problem: Problem, route: Route, workers: Workers) -> tuple[Route, Tou
     """The route at the best epochs that a wider look finds, and its Tour if that is within the limits."""
     model, mission, parameters = problem.model, problem.mission, problem.parameters.fleet
     arcs = min(parameters.lattice_arcs / len(route.rows), parameters.lattice_leg_arcs)
-    retimed = best_route(model, np.array(route.rows), arcs=arcs, start=route)
-    route = min(route, retimed, key=problem.rank)
+    route = min(route, model.retimed(route, arcs), key=problem.rank)
     tour = model.fly(route, workers.expired)
     if not isinstance(tour, Tour):
         return route._replace(excess=max(route.excess, parameters.failed_excess)), None
     if model.doubt:
-        route = Route(tour.dv, 0.0, route.rows, (*tour.epochs[:-1], tour.epochs[-1] + mission.stay))
+        route = route_of(tour, route.rows)
     if (over := deciding_dv(tour) - mission.budget) > 0:
         # A model may pass a route that exact arcs do not, so the overstep is marked on the route.
         unseen = max(over - problem.rank(route).overstep, 0.0)
