@@ -8,19 +8,17 @@ from pgrdv.mission.values import flag_of
 if TYPE_CHECKING:
     from pgrdv.mission.record import Mission
 
+#: The further rules that an engine serves. Any other is refused by name.
+_SERVED = ("wait", "end", "vinf_end", "drop", "groups", "launch_by", "duration", "through_centre")
+
 
 def check_engine(mission: "Mission") -> None:
     """Raise MissionError unless the engine is fully given, and can serve the mission's rules."""
-    if mission.kind == "flyby":
-        raise MissionError(
-            "An engine is supported on rendezvous missions only, and this is a flyby. "
-            "Use --kind rendezvous, or drop --thrust."
-        )
     if missing := [flag_of(key) for key in ("isp", "mass") if getattr(mission, key) is None]:
         raise MissionError(
             f"An engine needs --thrust (N), --isp (s) and --mass (kg). Add {' and '.join(missing)}."
         )
-    rules = [key for key in mission.further_rules() if key != "through_centre"]
+    rules = [key for key in mission.further_rules() if key not in _SERVED]
     if flags := ["--minimise time" if key == "minimise" else flag_of(key) for key in rules]:
         raise MissionError(
             f"{' and '.join(flags)} {'is' if len(flags) == 1 else 'are'} not supported with an engine. "

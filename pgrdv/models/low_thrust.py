@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from pgrdv.catalog import Catalog
+from pgrdv.errors import InputError
 from pgrdv.kernels.block import SINGULAR
 from pgrdv.kernels.jit import F1, F2
 from pgrdv.kernels.legs import STATES
@@ -37,6 +38,13 @@ class LowThrustModel(LambertModel):
     def __init__(self, catalog: Catalog, mission: Mission) -> None:
         super().__init__(catalog, mission)
         self.timing_work = _TIMING_WORK
+
+    def check_mission(self) -> None:
+        if self.mission.kind == "flyby":
+            raise InputError(
+                "This engine model flies from one rendezvous to the next, and the mission is a flyby. "
+                "Use --kind rendezvous, or leave the choice of model to pgrdv."
+            )
 
     def fly(self, route: Route, expired: Callable[[], bool] = lambda: False) -> Tour | int:
         """Solve each leg for real, and retime the tour around one that fails."""
