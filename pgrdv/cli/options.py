@@ -112,6 +112,24 @@ RULES = (
     Option("leg_dv_max", float, "M/S", "The most that one leg may cost. Default: no limit."),
     Option("exceptions", tuple[int, float], "K M/S", "K legs of a tour may cost up to this instead."),
     Option("groups", str, "COLUMN", "No two bodies of a tour share a value of this catalogue column."),
+    Option(
+        "min_altitude",
+        float,
+        "KM",
+        "In Earth orbit, the lowest periapsis. Default: 6600 km from the centre, an altitude of 222.",
+    ),
+    Option("arrival_gap", float, "DAYS", "In Earth orbit, the most between two arrivals. Default: no limit."),
+    Option("stay_at_ends", bool, "", "In Earth orbit, stay at the first and the last body too. Default: no."),
+    Option("launch_cost", float, "MEUR", "Of each launch. With --cover, a campaign of any number of them."),
+    Option(
+        "mass_cost",
+        float,
+        "MEUR/KG2",
+        "A campaign's launch also costs this times the square of its mass above --dry-mass. Default: 0.",
+    ),
+    Option(
+        "gap", float, "DAYS", "A campaign's missions fly in turn, this far apart. Default: they may overlap."
+    ),
 )
 PROPULSION = (
     Option("thrust", float, "N", "Greatest thrust. Needs --isp and --mass. Default: impulsive burns."),
@@ -119,6 +137,7 @@ PROPULSION = (
     Option("mass", float, "KG", "Mass at the launch; its limit, for a chemical spacecraft with --dry-mass."),
     Option("dry_mass", float, "KG", "Least mass at the end. A chemical spacecraft ends at exactly this."),
     Option("drop", float, "KG", "Left at each body but --start and --end; negative to pick up. Default: 0."),
+    Option("propellant_max", float, "KG", "The most that a chemical spacecraft may burn. Default: no limit."),
 )
 SEARCH = (
     Option(

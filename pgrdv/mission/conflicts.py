@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from pgrdv.epochs import YEAR
 from pgrdv.errors import MissionError
 from pgrdv.limits import MAX_TARGETS, MAX_WINDOW_DAYS
+from pgrdv.mission.campaign import check_campaign
 from pgrdv.mission.engine import check_engine
 from pgrdv.mission.values import flag_of
 from pgrdv.text import counted
@@ -22,6 +23,8 @@ class NoRoomError(MissionError):
 
 def check(mission: "Mission") -> None:
     """Raise MissionError for the first conflict among the mission's rules."""
+    check_campaign(mission)
+    _check_stays(mission)
     _check_times(mission)
     _check_bodies(mission)
     _check_costs(mission)
@@ -48,12 +51,23 @@ def check_fits(mission: "Mission", targets: int) -> None:
             f"{needed} ({parts}), but --duration is {mission.duration:.10g}. Raise it, or lower {lower}."
         )
     hint = ""
+    ends = " between the stays at its ends" if mission.stay_at_ends else ""
     if all(_YEARS[0] <= epoch <= _YEARS[1] for epoch in mission.window):
         hint = f" If the window is in years, write dates such as {mission.window[0]:.0f}-01-01."
     raise NoRoomError(
-        f"{needed} ({parts}), but the window has {mission.longest_tour:.10g}. "
+        f"{needed} ({parts}), but the window has {max(mission.longest_tour, 0):.10g}{ends}. "
         f"Widen --window, or lower {lower}.{hint}"
     )
+
+
+def _check_stays(mission: "Mission") -> None:
+    if mission.stay_at_ends and not mission.stay:
+        raise MissionError("--stay-at-ends has no stay to make. Add --stay, or give --no-stay-at-ends.")
+    if mission.arrival_gap is not None and mission.arrival_gap < mission.stay + mission.tof[0]:
+        raise MissionError(
+            f"--arrival-gap is {mission.arrival_gap:.10g} days, less than a stay of {mission.stay:.10g} and "
+            f"the shortest flight of {mission.tof[0]:.10g}. Raise it, or lower --stay or --tof."
+        )
 
 
 def _check_times(mission: "Mission") -> None:
@@ -105,6 +119,8 @@ def _check_bodies(mission: "Mission") -> None:
         raise MissionError(f"{both[0]!r} is in both --must-visit and --exclude. Drop it from one.")
     if mission.cover and mission.value is not None:
         raise MissionError("--cover visits every body, which leaves --value nothing to choose. Drop one.")
+    if mission.is_campaign:
+        return
     each = min(mission.targets or MAX_TARGETS, mission.most_targets)
     room = mission.spacecraft * (each - len(ends))
     if (wanted := len(set(mission.must_visit) - set(ends.values()))) > room:
@@ -146,9 +162,14 @@ def _check_masses(mission: "Mission") -> None:
             f"--dry-mass is {mission.dry_mass:g} kg and --mass is {mission.mass:g} kg, which leaves no "
             "propellant. --mass is the wet mass at the start: give a dry mass below it."
         )
+    if mission.has_engine and mission.propellant_max is not None:
+        raise MissionError(
+            "--propellant-max limits a chemical spacecraft. An engine's propellant is --mass less "
+            "--dry-mass: give those, and drop --propellant-max."
+        )
     if mission.has_engine:
         return
-    masses = [flag_of(key) for key in ("mass", "dry_mass", "drop") if getattr(mission, key)]
+    masses = [flag_of(key) for key in ("mass", "dry_mass", "drop", "propellant_max") if getattr(mission, key)]
     if masses and mission.isp is None:
         raise MissionError(
             f"{masses[0]} needs --isp (s), which turns delta-v into propellant. "

@@ -6,7 +6,7 @@ from dataclasses import dataclass, fields, replace
 from reprlib import repr as brief
 from typing import TYPE_CHECKING, Any
 
-from pgrdv.constants import G0
+from pgrdv.constants import EARTH_RADIUS, G0
 from pgrdv.epochs import warn_of_odd_epochs
 from pgrdv.errors import MissionError
 from pgrdv.mission import conflicts
@@ -17,6 +17,9 @@ if TYPE_CHECKING:
     from numpy.typing import NDArray
 
 DEFAULT_TARGETS = 9
+#: In Earth orbit, no periapsis is lower than this many metres from the centre unless a mission says so.
+#: It is GTOC9's limit, an altitude of 222 km, below which drag can no longer be left out.
+DEFAULT_LEAST_PERIAPSIS = 6.6e6
 
 _PROPULSION = ("thrust", "isp", "mass", "dry_mass")
 #: Lets a tour that fills its window exactly fit, whatever the rounding.
@@ -32,7 +35,7 @@ class Mission:
     window: first departure and last arrival lie within it; MJDs, dates or any other epochs.
     tof: least and greatest flight time of a leg; they may be equal.
     kind: "rendezvous" or "flyby".
-    stay: the time at every body but the first and the last.
+    stay: the time at every body but the first and the last; see `stay_at_ends`.
     start: the first body of every tour.
     vinf: how much of the first impulse is free.
     final_rendezvous: a flyby tour matches velocity with its last body.
@@ -61,6 +64,14 @@ class Mission:
     groups: a catalogue column. No two bodies of a tour share its value, `start` and `end` apart.
     drop: the mass left at each body but `start` and `end`; negative to pick up.
     through_centre: an arc may pass through the central body.
+    min_altitude: in Earth orbit, the lowest periapsis, in km above the equator's radius.
+    arrival_gap: in Earth orbit, the most days between successive arrivals. The first body's arrival is its
+        departure less `stay`.
+    stay_at_ends: in Earth orbit, the stay is made at the first and the last body too, within the window.
+    propellant_max: the most propellant that a chemical spacecraft may burn.
+    launch_cost: MEUR for each launch. It makes a campaign: as many spacecraft as cover the set most cheaply.
+    mass_cost: MEUR for each kg squared of a campaign's launch mass above `dry_mass`.
+    gap: a campaign's missions fly in turn, with this long from one's last event to the next one's first.
     """
 
     window: tuple[float, float]
@@ -96,6 +107,13 @@ class Mission:
     groups: str | None = None
     drop: float = 0.0
     through_centre: bool = False
+    min_altitude: float | None = None
+    arrival_gap: float | None = None
+    stay_at_ends: bool = False
+    propellant_max: float | None = None
+    launch_cost: float | None = None
+    mass_cost: float = 0.0
+    gap: float | None = None
 
     def __post_init__(self) -> None:
         for key, default in _DEFAULTS.items():
@@ -119,6 +137,24 @@ class Mission:
         return self.end is not None and self.end == self.start
 
     @property
+    def is_campaign(self) -> bool:
+        """Whether the number of spacecraft is free, and each launch has a cost."""
+        return self.launch_cost is not None
+
+    @property
+    def least_periapsis(self) -> float:
+        """In Earth orbit, the lowest periapsis allowed, in metres from the centre."""
+        if self.min_altitude is None:
+            return DEFAULT_LEAST_PERIAPSIS
+        return EARTH_RADIUS + 1e3 * self.min_altitude
+
+    @property
+    def leg_window(self) -> tuple[float, float]:
+        """The earliest first departure and the latest last arrival: the window, less stays at the ends."""
+        stay = self.stay if self.stay_at_ends else 0.0
+        return self.window[0] + stay, self.window[1] - stay
+
+    @property
     def exhaust_speed(self) -> float:
         """In m/s; infinite without `isp`."""
         return math.inf if self.isp is None else self.isp * G0
@@ -132,12 +168,20 @@ class Mission:
         most = math.inf if self.dv_max is None else self.dv_max
         if self.mass and self.dry_mass:
             most = min(most, self.exhaust_speed * math.log(self.mass / self.dry_mass))
+        if self.propellant_max is None:
+            return most
+        if self.dry_mass:
+            return min(most, self.exhaust_speed * math.log1p(self.propellant_max / self.dry_mass))
+        # With no dry mass, what is dropped may leave the spacecraft as light as one likes.
+        if self.mass and self.drop <= 0 and self.propellant_max < self.mass:
+            return min(most, -self.exhaust_speed * math.log1p(-self.propellant_max / self.mass))
         return most
 
     @property
     def longest_tour(self) -> float:
         """The most days from first departure to last arrival, by the window and `duration`."""
-        return min(self.window[1] - self.window[0], self.duration or math.inf)
+        opening, close = self.leg_window
+        return min(close - opening, self.duration or math.inf)
 
     @property
     def most_targets(self) -> int:
@@ -181,6 +225,8 @@ _DEFAULTS = {field.name: field.default for field in fields(Mission)}
 KEYS = tuple(_DEFAULTS)
 #: The fields that files of format 1 do not have.
 _FURTHER = KEYS[KEYS.index("wait") :]
+#: Those that files of format 2 do not have.
+KEYS_OF_FORMAT_3 = KEYS[KEYS.index("min_altitude") :]
 
 
 def _check_keys(keys: Iterable[str]) -> None:

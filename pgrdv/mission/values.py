@@ -165,4 +165,11 @@ _READERS: dict[str, Callable[[str, Any], Any]] = {
     "groups": _column,
     "drop": _drop,
     "through_centre": _switch,
+    "min_altitude": partial(_amount, unit="km", zero=True),
+    "arrival_gap": partial(_amount, unit="days"),
+    "stay_at_ends": _switch,
+    "propellant_max": partial(_amount, unit="kg"),
+    "launch_cost": partial(_amount, unit="MEUR"),
+    "mass_cost": partial(_amount, unit="MEUR/kg^2", zero=True),
+    "gap": partial(_amount, unit="days", zero=True),
 }

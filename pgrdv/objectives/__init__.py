@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from pgrdv.mission import Mission
 from pgrdv.objectives.base import Objective, Rank
+from pgrdv.objectives.campaign_cost import CampaignCost
 from pgrdv.objectives.day_cost import DayCost
 from pgrdv.objectives.least_dv import LeastDv
 from pgrdv.objectives.most_bodies import MostBodies
@@ -18,6 +19,8 @@ __all__ = ["Objective", "Rank", "objective_of"]
 
 def objective_of(mission: Mission, values: NDArray[np.float64] | None = None) -> Objective:
     """The mission's objective. To rank routes by the mission's `value`, give that column as `values`."""
+    if mission.is_campaign:
+        return CampaignCost(mission)
     price: Objective = LeastDv(mission)
     if mission.minimise == "time":
         price = SoonestFinish(mission)

@@ -19,7 +19,7 @@ UNFLYABLE = 1e8
 
 
 class Rank(NamedTuple):
-    """Lower is better, field by field: the m/s past the limits, minus the gain, then the price in m/s."""
+    """Lower is better, field by field: the m/s past the limits, minus the gain, then the price."""
 
     overstep: float
     loss: float

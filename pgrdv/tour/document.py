@@ -10,12 +10,19 @@ from typing import Any
 from pgrdv.constants import MU_SUN
 from pgrdv.errors import FileError, MissionError
 from pgrdv.mission import KEYS, Mission, as_float
+from pgrdv.mission.record import KEYS_OF_FORMAT_3
 from pgrdv.tour.records import Burn, Result, Tour, Visit
 
-#: The newest format. Format 1 is still written wherever it can say everything, for older releases to read.
-FORMAT = 2
+#: The newest format. An older one is still written wherever it can say everything, for older releases.
+FORMAT = 3
 
 _ELEMENTS = ("epoch", "a", "e", "i", "node", "argp", "M")
+#: The elements that a visit has, by how the bodies move.
+_ELEMENTS_BY_MOTION = {
+    "kepler": _ELEMENTS,
+    "precessing": _ELEMENTS,
+    "sgp4": (*_ELEMENTS, "mean_motion", "bstar"),
+}
 _ALTERNATIVES = ("shorter", "runners_up")
 _MOST_TARGETS_OF_FORMAT_1 = 500
 
@@ -74,9 +81,11 @@ def decode(content: Any, source: str) -> Result:
 
 
 def _format_of(result: Result) -> int:
-    """1 if the release that knew no other would read and verify the result rightly."""
+    """The oldest format whose release would read and verify the result rightly."""
     tours = (*result.tours, *result.shorter, *result.runners_up)
     missions = (result.mission, *(tour.mission for tour in tours))
+    if any(map(_needs_format_3, missions)) or any(tour.in_earth_orbit for tour in tours):
+        return 3
     if any(mission.further_rules() or mission.is_chemical for mission in missions):
         return 2
     if any((mission.targets or 0) > _MOST_TARGETS_OF_FORMAT_1 for mission in missions):
@@ -87,13 +96,23 @@ def _format_of(result: Result) -> int:
     return 2 if any(len(tour.visits) > _MOST_TARGETS_OF_FORMAT_1 for tour in tours) else 1
 
 
+def _needs_format_3(mission: Mission) -> bool:
+    rules = mission.further_rules().keys()
+    # Before format 3 an engine served rendezvous alone, and no further rule but this one.
+    if mission.has_engine and (mission.kind == "flyby" or rules - {"through_centre"}):
+        return True
+    return not rules.isdisjoint(KEYS_OF_FORMAT_3)
+
+
 def _has_retrograde_arc(tour: Tour) -> bool:
-    """Whether the tour has an arc between two retrograde bodies. One flown on low thrust has no arcs."""
-    return tour.status != "verified" and bool(tour.retrograde_legs)
+    """Whether the tour has an arc between two retrograde bodies. On low thrust or under J2 it has no arcs."""
+    return tour.status != "verified" and not tour.in_earth_orbit and bool(tour.retrograde_legs)
 
 
 def _encode_tour(tour: Tour, mission: Mission) -> dict[str, Any]:
     content: dict[str, Any] = {"dv": tour.dv, "model": tour.model, "model_dv": tour.model_dv, "mu": tour.mu}
+    if tour.in_earth_orbit:
+        content["motion"] = tour.motion
     if tour.status != "exact":
         content["status"] = tour.status
     if tour.radius is not None:
@@ -209,10 +228,14 @@ def _decode_tour(node: _Node, mission: Mission, version: int) -> Tour:
         raise node["mu"].fault("a number above zero")
     if not node["burns"]:
         raise node["burns"].fault("a list")
-    visits = node["visits"].items(least=2)
+    if (motion := node["motion"].text("kepler")) not in _ELEMENTS_BY_MOTION:
+        raise node["motion"].fault(" or ".join(_ELEMENTS_BY_MOTION))
+    visits = node["visits"].items(least=1 if mission.is_campaign else 2)
+    # A body that is visited alone has both of its epochs.
+    first, last = (visits[0], visits[-1]) if len(visits) > 1 else (None, None)
     tour = Tour(
         dv=node["dv"].number(),
-        visits=tuple(_decode_visit(visit, visit is visits[0], visit is visits[-1]) for visit in visits),
+        visits=tuple(_decode_visit(visit, motion, visit is first, visit is last) for visit in visits),
         burns=tuple(Burn(burn["epoch"].number(), burn["dv"].triple()) for burn in node["burns"].items()),
         mission=mission,
         model=node["model"].text("lambert"),
@@ -220,14 +243,15 @@ def _decode_tour(node: _Node, mission: Mission, version: int) -> Tour:
         mu=mu,
         status=status,
         radius=node["radius"].optional_number(),
+        motion=motion,
     )
     if (version == 1 or node["all_prograde"].value is True) and _has_retrograde_arc(tour):
         return replace(tour, all_prograde=True)
     return tour
 
 
-def _decode_visit(node: _Node, first: bool, last: bool) -> Visit:
-    elements = {key: node["elements"][key].number() for key in _ELEMENTS}
+def _decode_visit(node: _Node, motion: str, first: bool, last: bool) -> Visit:
+    elements = {key: node["elements"][key].number() for key in _ELEMENTS_BY_MOTION[motion]}
     if not (elements["a"] > 0 and 0 <= elements["e"] < 1):
         raise _Damage(
             f"{node.where}.elements is no bound orbit (a = {elements['a']:g}, e = {elements['e']:g})"

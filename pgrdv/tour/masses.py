@@ -1,5 +1,7 @@
 """The masses of a chemical spacecraft along its tour, by the rocket equation. In kg and m/s."""
 
+import math
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
@@ -33,14 +35,28 @@ def mass_excess(mission: Mission, masses: NDArray[np.float64]) -> NDArray[np.flo
     """By how many kg each tour of `visit_masses` breaks the mission's limit; zero or less if it does not.
 
     With `dry_mass`, the launch mass may not pass `mass`. Without, the spacecraft may not end lighter than
-    what it picked up, or than nothing.
+    what it picked up, or than nothing. Either way it may burn no more than `propellant_max`.
     """
+    visits, launch, last = masses.shape[-1], masses[..., 0], masses[..., -1]
+    lightest, heaviest = mass_limits(mission, visits)
     if mission.dry_mass is None:
-        last = masses[..., -1]
-        return np.where(last == 0, np.inf, _cargo(drops(mission, masses.shape[-1])) - last)
-    if mission.mass is None:
-        return np.where(np.isfinite(masses[..., 0]), -np.inf, np.inf)
-    return masses[..., 0] - mission.mass
+        return np.where(last == 0, np.inf, lightest + _cargo(drops(mission, visits)) - last)
+    if heaviest == math.inf:
+        return np.where(np.isfinite(launch), -np.inf, np.inf)
+    return launch - heaviest
+
+
+def mass_limits(mission: Mission, visits: int) -> tuple[float, float]:
+    """The least mass at the end, without what was picked up, and the most at the launch, for so many visits.
+
+    A spacecraft that keeps within the two burns no more than `propellant_max`.
+    """
+    payload = max(float(drops(mission, visits).sum()), 0.0)
+    load = payload + (mission.propellant_max or math.inf)
+    heaviest = mission.mass or math.inf
+    if mission.dry_mass is None:
+        return max(heaviest - load, 0.0) if mission.mass else 0.0, heaviest
+    return mission.dry_mass, min(heaviest, mission.dry_mass + load)
 
 
 def drops(mission: Mission, visits: int) -> NDArray[np.float64]:

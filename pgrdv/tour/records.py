@@ -20,10 +20,11 @@ _MOST_SHOWN, _ENDS_SHOWN = 200, 15
 
 @dataclass(frozen=True)
 class Visit:
-    """One body of a tour. `dv` is what is spent there; with an engine, on the leg that ends there.
+    """One body of a tour. `dv` is what is spent there; with an engine or under J2, on the leg to it.
 
     `mass` is what is left after arriving and dropping, but at the first body the launch mass. `value` and
-    `group` are the body's cells in the mission's columns of those names.
+    `group` are the body's cells in the mission's columns of those names. The first body has an arrival,
+    and the last a departure, only if the mission stays at its ends.
     """
 
     id: str
@@ -95,6 +96,11 @@ class Tour(_Shown):
     `model` is "user" when the user's own leg model chose the tour: `model_dv` is then its figure, and
     `dv` still that of real arcs. `radius` is the central body's in metres, if no arc may pass within it.
     `all_prograde` marks a tour from a file of format 1, which flew even its `retrograde_legs` prograde.
+
+    `motion` is how the bodies move, as in their catalogue. In Earth orbit, "precessing" or "sgp4", the
+    spacecraft flies under J2, a leg has up to five `burns`, and the status is "exact".
+
+    A campaign's tour may have a single visit, with both its arrival and its departure, and no burn.
     """
 
     dv: float
@@ -107,6 +113,7 @@ class Tour(_Shown):
     status: str = "exact"
     radius: float | None = None
     all_prograde: bool = False
+    motion: str = "kepler"
 
     @property
     def ids(self) -> list[str]:
@@ -122,6 +129,20 @@ class Tour(_Shown):
     def duration(self) -> float:
         """Days from the first departure to the last arrival."""
         return self.epochs[-1] - self.epochs[0]
+
+    @property
+    def span(self) -> tuple[float, float]:
+        """The first event and the last: as the ends of `epochs`, but with any stays at the two ends."""
+        arrival, departure = self.visits[0].arrival, self.visits[-1].departure
+        return (
+            self.epochs[0] if arrival is None else arrival,
+            self.epochs[-1] if departure is None else departure,
+        )
+
+    @property
+    def in_earth_orbit(self) -> bool:
+        """Whether the spacecraft flies under J2."""
+        return self.motion != "kepler"
 
     @property
     def retrograde_legs(self) -> list[int]:

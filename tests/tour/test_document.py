@@ -80,7 +80,7 @@ def test_numpy_values_and_infinities_become_strict_json():
 @pytest.mark.parametrize(
     ("path", "value", "words"),
     [
-        (["format"], 3, "format 3, newer"),
+        (["format"], 4, "format 4, newer"),
         (["format"], "1", "format is '1'"),
         (["tours"], [], "tours is"),
         (["total_dv"], math.nan, "total_dv is nan"),
