@@ -1,4 +1,4 @@
-"""The catalogue: Keplerian orbits about one central body, with IDs, names and other columns."""
+"""The catalogue: orbits about one central body, with IDs, names and other columns."""
 
 import difflib
 import hashlib
@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 import pgrdv
+from pgrdv.catalog import earth
 from pgrdv.catalog.cells import numbers
 from pgrdv.catalog.centres import centre_of, checked_mu, mistaken_unit, same_centre
 from pgrdv.catalog.columns import checked_column, checked_elements, joined, listed, stacked
@@ -21,6 +22,7 @@ from pgrdv.catalog.elements import EARTH, ELEMENTS, mean_motion, rotated
 from pgrdv.catalog.export import CENTRAL_MU, HEADER, csv_pieces, html_table
 from pgrdv.catalog.filters import matches
 from pgrdv.catalog.lookup import Index, as_ids, fold
+from pgrdv.catalog.spares import Spares, fields_of, pooled
 from pgrdv.constants import MU_SUN
 from pgrdv.errors import CatalogError, PgrdvWarning, UnknownBodyError
 from pgrdv.files import write_atomic
@@ -35,7 +37,10 @@ BodyIds: TypeAlias = BodyId | Iterable[Any]
 #: Columns that hold other names of a body.
 _ALIASES = ("full_name", "designation", "pdes")
 #: What a catalogue is made of. All else is built from these when it is first needed.
-_STATE = ("ids", "elements", "names", "columns", "mu", "_earth", "_radius", "_rules", "_read_as")
+_STATE = (
+    *("ids", "elements", "names", "columns", "mu", "motion", "spares"),
+    *("_earth", "_radius", "_rules", "_read_as"),
+)
 
 
 class _Element:
@@ -55,6 +60,9 @@ class Catalog:
     attribute. `columns` holds anything else, as numbers or text. `mu` is in m^3/s^2, and the central body's
     `radius` in m.
 
+    `motion` is "kepler", or in Earth orbit "precessing" (GTOC9's rule) or "sgp4". There the elements are mean
+    ones, tables and filters speak km, and "sgp4" needs the columns `mean_motion` (rev/day) and `bstar`.
+
     `catalog[ids]` picks bodies by ID or name and `take` by row. Iterating gives the IDs. Methods return a new
     catalogue; do not edit the arrays of one in place, as tables that are built from them are kept.
     """
@@ -62,6 +70,8 @@ class Catalog:
     epoch, a, e, i, node, argp, M = (_Element() for _ in ELEMENTS)
 
     # A catalogue that was pickled before these existed has none of them.
+    motion: str = earth.KEPLER
+    spares: Spares | None = None
     _radius: float | None = None
     _rules: tuple[tuple[str, Any], ...] = ()
     _read_as: tuple[tuple[str, str], ...] = ()
@@ -77,6 +87,7 @@ class Catalog:
         radius: float | None = None,
         rules: Mapping[str, Any] | None = None,
         read_as: Mapping[str, str] | None = None,
+        motion: str = earth.KEPLER,
     ) -> None:
         self.ids: NDArray[np.str_] = np.array(as_ids(ids), dtype=str, ndmin=1)
         size = len(self.ids)
@@ -89,7 +100,8 @@ class Catalog:
         self.columns = {str(k): checked_column(str(k), v, size) for k, v in (columns or {}).items()}
         if taken := [name for name in self.columns if name in HEADER]:
             raise CatalogError(f"A catalogue has its own {taken[0]!r}. Give that column another name.")
-        self.mu = checked_mu(mu)
+        self.mu = earth.checked_motion(motion, checked_mu(mu), self.columns)
+        self.motion = motion
         if advice := mistaken_unit(self.mu):
             warnings.warn(advice, PgrdvWarning, stacklevel=2)
         if radius is not None and not 0 < radius < math.inf:
@@ -104,6 +116,11 @@ class Catalog:
         """The central body's in metres: as given, else that of the Sun, planet or Moon with this mu."""
         centre = centre_of(self.mu)
         return self._radius or (centre.radius if centre else None)
+
+    @property
+    def in_earth_orbit(self) -> bool:
+        """Whether the bodies precess or follow SGP4, so that a spacecraft among them flies under J2."""
+        return self.motion != earth.KEPLER
 
     @property
     def rules(self) -> Mapping[str, Any]:
@@ -130,11 +147,12 @@ class Catalog:
         names: Iterable[str] | None = None,
         columns: Mapping[str, ArrayLike] | None = None,
         mu: float = MU_SUN,
+        motion: str = earth.KEPLER,
     ) -> "Catalog":
         """From one array, or one number, for each element. Without `ids` the bodies are numbered from 1."""
         elements = stacked(epoch, a, e, i, node, argp, M)
         ids = range(1, len(elements) + 1) if ids is None else ids
-        return cls(ids, elements, names=names, columns=columns, mu=mu)
+        return cls(ids, elements, names=names, columns=columns, mu=mu, motion=motion)
 
     @staticmethod
     def from_frame(frame: Any, **options: Any) -> "Catalog":
@@ -152,6 +170,9 @@ class Catalog:
         if not parts:
             raise CatalogError("There are no catalogues to join.")
         first = parts[0]
+        if len(motions := sorted({part.motion for part in parts})) > 1:
+            ways = " and ".join(earth.MOTIONS[motion] for motion in motions)
+            raise CatalogError(f"Bodies that move {ways} cannot be joined. Search each catalogue alone.")
         if any(not same_centre(part.mu, first.mu) for part in parts):
             raise CatalogError("Catalogues about different central bodies (mu) cannot be joined.")
         if any(not np.array_equal(part._earth, first._earth) for part in parts):
@@ -169,6 +190,7 @@ class Catalog:
             elements=np.concatenate([part.elements for part in parts]),
             names=np.concatenate([part.names for part in parts]),
             columns={k: joined(k, columns) for k in dict.fromkeys(k for p in parts for k in p.columns)},
+            spares=pooled(part.spares for part in parts),
             _radius=next((part._radius for part in parts if part._radius), None),
             _rules=tuple(rules.items()),
             _read_as=first._read_as if all(part._read_as == first._read_as for part in parts) else (),
@@ -213,6 +235,7 @@ class Catalog:
                 f"take needs row numbers below {len(self)}, or a mask of that length. "
                 "For IDs, use catalog[ids]."
             ) from None
+        part.spares = self.spares and self.spares.of(part.ids)
         if "orbits" in self.__dict__:
             part.orbits = self.orbits[at]
         return part
@@ -230,7 +253,8 @@ class Catalog:
     def column(self, name: str) -> NDArray[np.float64]:
         """The numbers of an element or a column, whatever the case of its name; NaN where one is missing.
 
-        Unless the catalogue has its own, `q` and `Q` are the apsides in AU and `period` is in days.
+        Unless the catalogue has its own, `q` and `Q` are the apsides in AU and `period` is in days. In Earth
+        orbit `a`, `q` and `Q` are in km, and so are the altitudes `altitude` (of a), `perigee` and `apogee`.
         """
         values = self._values(name)
         if values.dtype.kind == "U":
@@ -246,11 +270,20 @@ class Catalog:
 
     def aligned_to(self, body: BodyId) -> "Catalog":
         """The same orbits, and Earth's, rotated so that this body's plane is the equator."""
+        if self.in_earth_orbit:
+            raise CatalogError(
+                "aligned_to cannot turn a catalogue in Earth orbit, as its orbits precess about Earth's own "
+                "axis. Use the catalogue as it is."
+            )
         reference = self[body]
         if len(reference) != 1:
             raise CatalogError(f"aligned_to takes one body, not {len(reference)}.")
         plane = float(reference.i[0]), float(reference.node[0])
         return self._with(elements=rotated(self.elements, *plane), _earth=rotated(self._earth, *plane))
+
+    def element_sets(self, rows: NDArray[np.int64] | slice = slice(None)) -> NDArray[np.float64]:
+        """For SGP4: the elements of these rows, and then their mean motion and drag term."""
+        return np.column_stack([self.elements[rows], *(self.columns[k][rows] for k in earth.SGP4_COLUMNS)])
 
     @cached_property
     def orbits(self) -> NDArray[np.float64]:
@@ -261,19 +294,28 @@ class Catalog:
 
     @cached_property
     def fingerprint(self) -> str:
-        """A hex digest of the IDs, elements and mu."""
+        """A hex digest of the IDs, elements and mu, and of all else that places a body in Earth orbit."""
         digest = hashlib.sha256("\0".join(self.ids.tolist()).encode(errors="backslashreplace"))
         digest.update(np.append(self.elements, self.mu).astype("<f8").tobytes())
+        if self.in_earth_orbit:
+            digest.update(self.motion.encode())
+        if self.motion == earth.SGP4:
+            digest.update(self._with_spares().element_sets().astype("<f8").tobytes())
         return digest.hexdigest()
 
     def to_dict(self) -> dict[str, NDArray[Any]]:
-        """Every column by name, as `pandas.DataFrame` takes them."""
+        """Every column by name, as `pandas.DataFrame` takes them. In Earth orbit, `a_km` stands for `a`."""
         table = dict(zip(HEADER, (self.ids, self.names, *self.elements.T), strict=True)) | self.columns
+        if self.in_earth_orbit:
+            return earth.in_kilometres(table, self.motion)
         return table if self.mu == MU_SUN else table | {CENTRAL_MU: np.full(len(self), self.mu)}
 
     def to_csv(self, file: str | os.PathLike[str] | TextIO) -> None:
-        """Write id, name, the elements at full precision and the other columns, to a path or a stream."""
-        pieces = csv_pieces(self.to_dict())
+        """Write id, name, the elements at full precision and the other columns, to a path or a stream.
+
+        A body with several element sets has a row for each.
+        """
+        pieces = csv_pieces(self._with_spares().to_dict())
         if isinstance(file, str | os.PathLike):
             write_atomic(file, "".join(pieces))
         else:
@@ -288,10 +330,16 @@ class Catalog:
     def __repr__(self) -> str:
         shown = ", ".join(map(repr, self.ids[:4].tolist())) + (", ..." if len(self) > 4 else "")
         columns = f"; columns {listed(self.columns)}" if self.columns else ""
-        return f"<Catalog of {counted(len(self), 'body', 'bodies')}: [{shown}]{columns}>"
+        where = " in Earth orbit" if self.in_earth_orbit else ""
+        return f"<Catalog of {counted(len(self), 'body', 'bodies')}{where}: [{shown}]{columns}>"
 
     def _repr_html_(self) -> str:
-        return html_table(self.to_dict())
+        if not self.in_earth_orbit:
+            return html_table(self.to_dict(), "AU")
+        table, lengths = self.to_dict(), earth.lengths(self.a, self.e)
+        first = {"id": self.ids, "name": self.names} | {k: lengths[k] for k in ("perigee", "apogee")}
+        del table[earth.MOTION_COLUMN]
+        return html_table(first | table, "km")
 
     def __getstate__(self) -> dict[str, Any]:
         """The data without the tables built from it, which are larger and quick to build again."""
@@ -303,27 +351,45 @@ class Catalog:
         other.__dict__.update(self.__getstate__(), **changes)
         return other
 
+    def _with_spares(self) -> "Catalog":
+        """This catalogue with a further row for each spare element set."""
+        if self.spares is None:
+            return self
+        owners = self.take(self.rows(self.spares.ids))
+        return Catalog.concat(self, owners._with(**fields_of(self.spares.sets, owners.columns)))
+
     @cached_property
     def _index(self) -> Index:
         aliases = [v for k, v in self.columns.items() if k.lower() in _ALIASES and v.dtype.kind == "U"]
+        if self.motion == earth.SGP4:
+            from pgrdv.catalog.satellites import as_in_a_tle
+
+            aliases += as_in_a_tle(self.ids, self.columns.get("designation"))
         return Index(self.ids, self.names, aliases)
 
     @cached_property
     def _with_earth(self) -> "Catalog | None":
         if self._index.mentions("earth") and "earth" in self:
             return None
+        if self.in_earth_orbit:
+            raise UnknownBodyError(
+                "These bodies orbit Earth, so Earth is not one to start from or visit. Name one of them, or "
+                "none: a spacecraft is put at its first body for free."
+            )
         if not math.isclose(self.mu, MU_SUN, rel_tol=1e-4):
             raise UnknownBodyError(
                 f"The built-in Earth orbits the Sun, but this catalogue's mu is {self.mu:g} m^3/s^2. "
                 "Name one of its own bodies, or correct --mu."
             )
-        earth = self._with(
+        planet = self._with(
             ids=np.array(["earth"]), names=np.array(["Earth"]), elements=self._earth, columns={}
         )
-        return Catalog.concat(self, earth)
+        return Catalog.concat(self, planet)
 
     def _values(self, name: str) -> NDArray[Any]:
         table = self.to_dict()
+        if self.in_earth_orbit:
+            table = earth.lengths(self.a, self.e) | table
         if name in table:
             return table[name]
         derived = {

@@ -3,7 +3,7 @@
 import math
 from typing import Any, NamedTuple
 
-from pgrdv.constants import AU, DAY, MU_SUN
+from pgrdv.constants import AU, DAY, EARTH_RADIUS, MU_EARTH, MU_SUN
 from pgrdv.errors import CatalogError
 
 
@@ -16,12 +16,13 @@ class Centre(NamedTuple):
 
 
 SUN = Centre("Sun", MU_SUN, 695_700e3)
+EARTH_CENTRE = Centre("Earth", MU_EARTH, EARTH_RADIUS)
 MOON = Centre("Moon", 4.902800118e12, 1737.4e3)
 CENTRES = (
     SUN,
     Centre("Mercury", 2.2031868551e13, 2440.53e3),
     Centre("Venus", 3.24858592e14, 6051.8e3),
-    Centre("Earth", 3.986004418e14, 6378.137e3),
+    EARTH_CENTRE,
     MOON,
     Centre("Mars", 4.282837362e13, 3396.19e3),
     Centre("Jupiter", 1.266865319e17, 71_492e3),

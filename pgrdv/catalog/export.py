@@ -49,7 +49,7 @@ def _csv_rows(columns: list[list[Any]], *, quote_text: bool) -> str:
     return text.getvalue()
 
 
-def html_table(table: Mapping[str, NDArray[Any]]) -> str:
+def html_table(table: Mapping[str, NDArray[Any]], length_unit: str) -> str:
     """The first and last rows, for a notebook."""
     size, end = len(table["id"]), _ROWS_AT_EACH_END
     shown = range(size) if size <= 4 * end else np.r_[:end, size - end : size]
@@ -59,7 +59,7 @@ def html_table(table: Mapping[str, NDArray[Any]]) -> str:
     # The classes keep MathJax from reading dollar signs and backslashes in a name as TeX.
     return (
         '<table class="tex2jax_ignore mathjax_ignore">'
-        f"<caption>{counted(size, 'body', 'bodies')}; MJD, AU and degrees</caption>"
+        f"<caption>{counted(size, 'body', 'bodies')}; MJD, {length_unit} and degrees</caption>"
         f"<thead>{_html_row('th', list(table))}</thead><tbody>{''.join(rows)}</tbody></table>"
     )
 

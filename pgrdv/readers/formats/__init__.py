@@ -12,6 +12,7 @@ from pgrdv.readers.table import Table
 FORMATS = {
     "json_replies": r"\A\s*(?:```|//|[\[{])",
     "ecsv": r"\A\s*#\s*%ECSV",
+    "tle": r"(?m)^[\s\"]*1 +[A-Z]?\d{1,5}[A-Z ] .*\d{5}\.\d{8} ",
     "horizons": r"\$\$SOE|JPL/HORIZONS|NASA/JPL Horizons",
     "kttsp": r"kttsp|KTTSP",
     "orbfit": r"END_OF_HEADER|end_of_header",
@@ -19,6 +20,7 @@ FORMATS = {
     "mpcorb": r" [I-L]\d\d[1-9A-C][1-9A-V] ",
     "mpc_comets": r" [01]\d [ \d]\d\.\d",
     "astorb": r" [12]\d{7} [ \d]{3}\.\d{6} ",
+    "gtoc9": r"(?<![\d.])[67]\d{6}[.,]\d|[67][.,]\d+[eE]\+?0*6\b",
     "gtoc11": r"\A[\s\"|]*\d",
     "delimited": "",
 }
