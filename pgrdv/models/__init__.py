@@ -8,6 +8,7 @@ from pgrdv.mission import Mission
 from pgrdv.models.base import LegModel
 from pgrdv.models.engines import engine_model
 from pgrdv.models.impulsive import heeded_radius
+from pgrdv.models.j2 import J2Model
 from pgrdv.models.lambert import LambertModel
 from pgrdv.models.linear import LinearModel
 from pgrdv.models.revolutions import RevolutionsModel
@@ -25,6 +26,8 @@ def model_of(catalog: Catalog, mission: Mission, choice: ModelChoice = "lambert"
     """The leg model for these bodies under this mission. An engine overrules a name."""
     if isinstance(choice, type) and issubclass(choice, LegModel):
         return choice(catalog, mission)
+    if catalog.motion != "kepler":
+        return J2Model(catalog, mission)
     if callable(choice):
         return UserModel(catalog, mission, choice)
     if not isinstance(choice, str) or choice not in _NAMED:
