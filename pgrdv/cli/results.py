@@ -51,8 +51,11 @@ def run_verify(file: str, flags: Mapping[str, Any]) -> bool:
         return _failed(file, outcome.failures, flags)
     report.deliver(outcome.result)
     rules = "every rule that it can check" if outcome.unchecked else "every rule of the mission"
+    flight, miss = f"pykep flew {legs}", f"{outcome.miss_km:.2g} km"
+    if stated.tours[0].in_earth_orbit:
+        flight, miss = f"heyoka flew {legs} under J2", f"{1e3 * outcome.miss_km:.2g} m"
     verdict = (
-        f"OK: {file} is verified. pykep flew {legs} and met every target within {outcome.miss_km:.2g} km "
+        f"OK: {file} is verified. {flight} and met every target within {miss} "
         f"and {outcome.miss_ms:.2g} m/s, and {rules} holds."
     )
     if stated.status == "estimated":

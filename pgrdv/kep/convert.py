@@ -11,7 +11,7 @@ from pgrdv.catalog.centres import CENTRES, SUN, centre_of, checked_mu, mistaken_
 from pgrdv.catalog.elements import osculating, to_ecliptic
 from pgrdv.epochs import MJD_OF_MJD2000, Epoch, to_mjd
 from pgrdv.errors import CatalogError
-from pgrdv.kep.flight import Array, planet, state
+from pgrdv.kep.flight import Array, check_keplerian, planet, state
 from pgrdv.kep.loader import core
 from pgrdv.tour import Tour
 
@@ -67,6 +67,7 @@ def to_planets(source: Catalog | Tour) -> list[Any]:
 
     They can be pickled, and so reach the processes of pygmo's islands.
     """
+    check_keplerian(getattr(source, "motion", "kepler"), "to_planets")
     if isinstance(source, Tour):
         return [planet(visit.elements, source.mu, visit.id) for visit in source.visits]
     return [planet(row, source.mu, str(id_)) for id_, row in zip(source.ids, source.elements, strict=True)]

@@ -73,8 +73,18 @@ def leg_epochs(tour: Tour, leg: int) -> tuple[float, float]:
     return departure, arrival
 
 
+def check_keplerian(motion: str, what: str) -> None:
+    """Raise InputError for bodies in Earth orbit, which `what` would misplace within hours."""
+    if motion != "kepler":
+        raise InputError(
+            f"{what} knows Keplerian orbits only, and these bodies drift under Earth's J2. "
+            "Use a tour's own burns, pgrdv.kep.fly, or `pgrdv export --format oem`."
+        )
+
+
 def leg_states(tour: Tour, leg: int) -> tuple[Array, Array]:
     """The state of a leg's origin at departure, and of its target at arrival."""
+    check_keplerian(tour.motion, "A Lambert arc or a low-thrust leg")
     origin, target = (planet(visit.elements, tour.mu) for visit in tour.visits[leg : leg + 2])
     departure, arrival = leg_epochs(tour, leg)
     return state(origin, departure), state(target, arrival)
@@ -100,9 +110,16 @@ def positions(elements: Elements, mu: float, epochs: ArrayLike) -> Array:
 
 
 def fly(tour: Tour, epochs: ArrayLike) -> Array:
-    """Where the spacecraft is at each epoch, as (n, 3) in AU, by flying its burns from the first body."""
-    times, states = coasts(tour)
+    """Where the spacecraft is at each epoch, as (n, 3) in AU, by flying its burns from the first body.
+
+    In Earth orbit each leg is flown under J2 from its own origin, and a stay follows the body.
+    """
     wanted = to_mjds(epochs, "An epoch").ravel()
+    if tour.in_earth_orbit:
+        from pgrdv.kep.j2 import spacecraft_states
+
+        return spacecraft_states(tour, wanted)[:, 0] / AU
+    times, states = coasts(tour)
     latest = np.searchsorted(times[1:], wanted, side="right")
     found = [coast(states[k], epoch - times[k], tour.mu)[0] for k, epoch in zip(latest, wanted, strict=True)]
     return np.array(found).reshape(-1, 3) / AU
@@ -114,7 +131,8 @@ def coasts(tour: Tour) -> tuple[list[float], list[Array]]:
     A spacecraft that has met its target but for rounding leaves from the target itself: over hundreds of
     revolutions, rounding would grow into a miss.
     """
-    times, states = [leg_epochs(tour, 0)[0]], [leg_states(tour, 0)[0]]
+    times = tour.epochs[:1]
+    states = [state(planet(tour.visits[0].elements, tour.mu), times[0])]
     by_arcs = tour.mission.kind == "rendezvous" and tour.status != "verified"
     for index, burn in enumerate(tour.burns):
         now = coast(states[-1], burn.epoch - times[-1], tour.mu)

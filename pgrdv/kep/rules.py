@@ -3,14 +3,15 @@
 import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from numbers import Real
 
-from pgrdv.catalog.elements import ELEMENTS
 from pgrdv.kep.branches import Branch
 from pgrdv.kep.flight import leg_epochs
 from pgrdv.mission import Mission
 from pgrdv.text import counted
 from pgrdv.tour import Tour
+from pgrdv.tour.records import ELEMENTS_BY_MOTION
 
 #: How far an epoch may be from where it should be, in days: under a tenth of a second.
 EPOCH_TOLERANCE = 1e-6
@@ -28,11 +29,16 @@ def leg_name(tour: Tour, leg: int) -> str:
     return f"leg {leg + 1} ({tour.visits[leg].id} to {tour.visits[leg + 1].id})"
 
 
-def form(tour: Tour) -> Iterator[str]:
+def form(tour: Tour, mission: Mission) -> Iterator[str]:
     """What makes a tour unfit for any other check: missing or non-finite numbers, and time out of order."""
-    if len(tour.visits) < 2:
+    if len(tour.visits) < (1 if mission.is_campaign else 2):
         yield "it has fewer than two visits"
         return
+    if tour.motion not in ELEMENTS_BY_MOTION:
+        yield f"its motion is {tour.motion!r}"
+        return
+    if mission.min_altitude is not None and not tour.in_earth_orbit:
+        yield "its mission has a min_altitude, but it is not in Earth orbit"
     if not _finite(tour.dv):
         yield f"its delta-v is {tour.dv}"
     if not (_finite(tour.mu) and tour.mu > 0):
@@ -43,13 +49,9 @@ def form(tour: Tour) -> Iterator[str]:
         yield f"its model_dv is {tour.model_dv}, where the figure of the user's model is needed"
     for index, visit in enumerate(tour.visits):
         name = visit_name(tour, index)
-        for key, absent in (("arrival", index == 0), ("departure", index == len(tour.visits) - 1)):
-            epoch = getattr(visit, key)
-            if absent and epoch is not None:
-                yield f"{name} is at an end of the tour, and should have no {key}"
-            elif not absent and not _finite(epoch):
-                yield f"the {key} of {name} is {epoch}"
-        stated = {"delta-v": visit.dv, **{f"element {key}": visit.elements.get(key) for key in ELEMENTS}}
+        yield from _form_of_epochs(tour, index, mission)
+        stated = {f"element {key}": visit.elements.get(key) for key in ELEMENTS_BY_MOTION[tour.motion]}
+        stated = {"delta-v": visit.dv, **stated}
         stated |= {k: v for k, v in (("mass", visit.mass), ("value", visit.value)) if v is not None}
         if unfit := [key for key, number in stated.items() if not _finite(number)]:
             yield f"the {unfit[0]} of {name} is {stated[unfit[0]]}"
@@ -64,26 +66,58 @@ def form(tour: Tour) -> Iterator[str]:
             yield f"{leg_name(tour, leg)} does not arrive after it leaves"
 
 
+def _form_of_epochs(tour: Tour, index: int, mission: Mission) -> Iterator[str]:
+    """A visit has both epochs, but at an end where no stay is made. A lone one has at least its departure."""
+    name, is_alone = visit_name(tour, index), len(tour.visits) == 1
+    is_outer = {"arrival": index == 0, "departure": index == len(tour.visits) - 1 and not is_alone}
+    for key, outer in is_outer.items():
+        epoch, absent = getattr(tour.visits[index], key), outer and not mission.stay_at_ends
+        if absent and epoch is not None and not is_alone:
+            yield f"{name} is at an end of the tour, and should have no {key}"
+        elif not (_finite(epoch) or (absent and epoch is None)):
+            yield f"the {key} of {name} is {epoch}"
+
+
 def schedule(tour: Tour, mission: Mission) -> Iterator[str]:
-    """The window, the launch, the duration, the flight times, the stays and the waits."""
+    """The window, the launch, the duration and the flight times."""
     legs = [leg_epochs(tour, leg) for leg in range(len(tour.visits) - 1)]
     (opens, closes), (shortest, longest) = mission.window, mission.tof
-    launch, finish = legs[0][0], legs[-1][1]
-    if launch < opens - EPOCH_TOLERANCE:
-        yield f"it leaves at {launch:.12g}, before the window opens at {opens:.12g}"
-    if finish > closes + EPOCH_TOLERANCE:
-        yield f"it ends at {finish:.12g}, after the window closes at {closes:.12g}"
+    launch, finish, (first, last) = tour.epochs[0], tour.epochs[-1], tour.span
+    if first < opens - EPOCH_TOLERANCE:
+        begins = "leaves" if first == launch else "begins"
+        yield f"it {begins} at {first:.12g}, before the window opens at {opens:.12g}"
+    if last > closes + EPOCH_TOLERANCE:
+        yield f"it ends at {last:.12g}, after the window closes at {closes:.12g}"
     if mission.launch_by is not None and launch > mission.launch_by + EPOCH_TOLERANCE:
         yield f"it leaves at {launch:.12g}, after the launch_by of {mission.launch_by:.12g}"
     if mission.duration is not None and finish - launch > mission.duration + EPOCH_TOLERANCE:
         yield f"it lasts {finish - launch:.9g} days, over the duration of {mission.duration:g}"
-    stays = mission.stay, mission.stay + mission.wait
     for leg, (departure, arrival) in enumerate(legs):
         if not _within(days := arrival - departure, shortest, longest):
             yield f"{leg_name(tour, leg)} takes {days:.9g} days, outside tof {shortest:g} to {longest:g}"
-        if leg and not _within(stay := departure - legs[leg - 1][1], *stays):
-            allowed = f"{stays[0]:g} to {stays[1]:g}" if mission.wait else f"{mission.stay:g}"
-            yield f"the stay at {visit_name(tour, leg)} is {stay:.9g} days, not {allowed}"
+
+
+def stays(tour: Tour, mission: Mission) -> Iterator[str]:
+    """The stays, the waits, and the time from each arrival to the next."""
+    # A body that is visited alone is an end, where no stay is due unless the mission says so.
+    least = 0.0 if len(tour.visits) == 1 and not mission.stay_at_ends else mission.stay
+    most = mission.stay + mission.wait
+    for index, visit in enumerate(tour.visits):
+        if visit.arrival is None or visit.departure is None:
+            continue
+        if not _within(stay := visit.departure - visit.arrival, least, most):
+            allowed = f"{least:g} to {most:g}" if most > least else f"{least:g}"
+            yield f"the stay at {visit_name(tour, index)} is {stay:.9g} days, not {allowed}"
+    if mission.arrival_gap is None:
+        return
+    first = tour.visits[0].arrival
+    arrivals = [tour.epochs[0] - mission.stay if first is None else first, *tour.epochs[1:]]
+    for index, (earlier, later) in enumerate(pairwise(arrivals), 1):
+        if later - earlier > mission.arrival_gap + EPOCH_TOLERANCE:
+            yield (
+                f"{visit_name(tour, index)} is reached {later - earlier:.9g} days after the body before it, "
+                f"over the arrival_gap of {mission.arrival_gap:g}"
+            )
 
 
 def arcs(tour: Tour, branches: Sequence[Branch]) -> Iterator[str]:
@@ -156,7 +190,8 @@ def count(tour: Tour, mission: Mission) -> Iterator[str]:
 
 def fleet(tours: Sequence[Tour], mission: Mission) -> Iterator[str]:
     """What the chosen tours must do together."""
-    if len(tours) > mission.spacecraft or len(tours) < (1 if mission.cover else mission.spacecraft):
+    most = math.inf if mission.is_campaign else mission.spacecraft
+    if not (1 if mission.cover else most) <= len(tours) <= most:
         yield f"the number of tours is {len(tours)}, for {mission.spacecraft} spacecraft"
     visited = {body for tour in tours for body in tour.ids}
     if missed := [body for body in mission.must_visit if body not in visited]:
@@ -167,10 +202,23 @@ def fleet(tours: Sequence[Tour], mission: Mission) -> Iterator[str]:
                 yield f"{body} is in {times} tours"
 
 
+def turns(tours: Sequence[Tour], mission: Mission) -> Iterator[str]:
+    """The gap between a campaign's missions, in whatever order they are listed."""
+    if mission.gap is None:
+        return
+    in_turn = sorted((tour.span, number) for number, tour in enumerate(tours, 1))
+    for ((_, end), earlier), ((start, _), later) in pairwise(in_turn):
+        if start - end < mission.gap - EPOCH_TOLERANCE:
+            when = f"{abs(start - end):.9g} days {'before' if start < end else 'after'}"
+            yield f"tour {later} begins {when} tour {earlier} ends, and the gap is {mission.gap:g}"
+
+
 def one_catalogue(tours: Sequence[Tour]) -> Iterator[str]:
     """One central body, and one orbit, value and group for each ID."""
     if len({tour.mu for tour in tours}) > 1:
         yield "the tours do not share one mu"
+    if len({tour.motion for tour in tours}) > 1:
+        yield "the bodies of its tours do not move by one rule"
     first = {visit.id: visit for tour in tours for visit in tour.visits}
     for visit in (visit for tour in tours for visit in tour.visits):
         if visit.elements != first[visit.id].elements:

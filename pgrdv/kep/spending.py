@@ -13,6 +13,8 @@ from pgrdv.tour import Result, Tour
 
 #: How far a stated score may be from the sum of its parts: rounding alone.
 _SCORE_TOLERANCE = 1e-6
+#: How far the propellant may be over its limit, in kg.
+_PROPELLANT_TOLERANCE = 1e-3
 
 
 def leg_limits(tour: Tour, mission: Mission, paid: Sequence[Paid]) -> Iterator[str]:
@@ -30,8 +32,13 @@ def leg_limits(tour: Tour, mission: Mission, paid: Sequence[Paid]) -> Iterator[s
         yield f"{dear} of its legs are over the leg_dv_max of {mission.leg_dv_max:g}, and {allowed} may be"
 
 
-def chemical_masses(tour: Tour, mission: Mission, paid: Sequence[Paid]) -> Iterator[str]:
-    """Each visit's mass, by the rocket equation forward from the launch, and the limits at both ends."""
+def chemical_masses(
+    tour: Tour, mission: Mission, paid: Sequence[Paid], tolerance: float | None = None
+) -> Iterator[str]:
+    """Each visit's mass, by the rocket equation forward from the launch, and the limits at both ends.
+
+    `tolerance` is in kg. By default it is what the tolerance on a delta-v burns.
+    """
     if not mission.is_chemical:
         return
     masses = [visit.mass for visit in tour.visits if visit.mass is not None]
@@ -43,7 +50,7 @@ def chemical_masses(tour: Tour, mission: Mission, paid: Sequence[Paid]) -> Itera
         if named is not None:
             drops[index] = 0.0
     speed = mission.exhaust_speed
-    tolerance = max(masses) * DV_TOLERANCE / speed
+    tolerance = tolerance or max(masses) * DV_TOLERANCE / speed
     mass = masses[0] - drops[0]
     # The user's model decides the masses of its own tours, and the arcs cannot answer for them.
     for index, leg in enumerate(() if tour.model == "user" else paid, 1):
@@ -54,7 +61,12 @@ def chemical_masses(tour: Tour, mission: Mission, paid: Sequence[Paid]) -> Itera
                 f"but the impulses leave {mass:.3f}"
             )
             return
-    yield from _mass_limits(mission, masses[0], masses[-1], max(-sum(drops), 0.0), tolerance)
+    # A lone visit states the launch mass, which is before its drop.
+    last = masses[-1] if len(masses) > 1 else mass
+    yield from _mass_limits(mission, masses[0], last, max(-sum(drops), 0.0), tolerance)
+    burnt = masses[0] - sum(drops) - last
+    if mission.propellant_max is not None and burnt > mission.propellant_max + _PROPELLANT_TOLERANCE:
+        yield f"it burns {burnt:.3f} kg, over the propellant_max of {mission.propellant_max:g}"
 
 
 def _mass_limits(
@@ -81,10 +93,12 @@ def score(result: Result) -> Iterator[str]:
 
 
 def unchecked(result: Result) -> Iterator[str]:
-    """What only the user's own leg model could check. Here a sentence is no fault."""
+    """What only the catalogue or the user's own leg model could check. Here a sentence is no fault."""
+    mission = result.mission
+    if mission.is_campaign and not mission.must_visit:
+        yield "that the campaign leaves out no body, as its must_visit does not list them"
     if not any(tour.model == "user" for tour in (*result.tours, *result.shorter, *result.runners_up)):
         return
-    mission = result.mission
     yield "model_dv, which is the figure of the user's leg model"
     if mission.dv_max is not None:
         yield "dv_max, other than against the stated model_dv"
@@ -96,11 +110,13 @@ def unchecked(result: Result) -> Iterator[str]:
 
 def _score(result: Result) -> float:
     mission, tours = result.mission, result.tours
+    if mission.launch_cost is not None:
+        loads = [(tour.visits[0].mass or 0.0) - (mission.dry_mass or 0.0) for tour in tours]
+        return len(tours) * mission.launch_cost + mission.mass_cost * sum(load * load for load in loads)
     bodies = {visit.id: visit for tour in tours for visit in tour.visits}
     if mission.value is not None:
         return sum(visit.value or 0.0 for visit in bodies.values())
-    has_budget = mission.dv_max is not None or None not in (mission.mass, mission.dry_mass)
-    if has_budget and mission.targets is None and not mission.cover:
+    if math.isfinite(mission.budget) and mission.targets is None and not mission.cover:
         return len(bodies)
     days = [(tour.visits[-1].arrival or 0.0) - mission.window[0] for tour in tours]
     if mission.minimise == "time":

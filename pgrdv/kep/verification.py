@@ -1,4 +1,4 @@
-"""The independent check of a result. It runs on pykep, and on none of our kernels."""
+"""The independent check of a result. It runs on pykep, heyoka and sgp4, and on none of our kernels."""
 
 import math
 import os
@@ -10,6 +10,7 @@ from pgrdv.errors import InputError
 from pgrdv.files import FilePath
 from pgrdv.kep import rules, spending
 from pgrdv.kep.engine_check import check_engine_tour
+from pgrdv.kep.j2_check import check_j2_tour
 from pgrdv.kep.replay import Findings, check_arcs
 from pgrdv.mission import Mission
 from pgrdv.tour import Result, Tour, load
@@ -24,7 +25,7 @@ class Verification:
     miss_km, miss_ms: the farthest that flying the burns passes from a target, and from its velocity at
         a rendezvous.
     dv_error: the largest difference between a stated impulse or delta-v and the recomputed one, in m/s.
-    unchecked: what rests on the user's own leg model, which a result does not hold.
+    unchecked: what rests on the catalogue or the user's own leg model, which a result does not hold.
     """
 
     failures: list[str]
@@ -54,6 +55,8 @@ class Verification:
 def verify(subject: Result | Tour | FilePath) -> Verification:
     """Recompute every leg with pykep, fly the burns and check every rule of the mission.
 
+    In Earth orbit, heyoka flies the burns under J2.
+
     A chosen tour with an engine that is only estimated is solved for low thrust first. A wrong result
     gives failures, not an exception; only a file that is not a readable result raises, a FileError.
     """
@@ -75,8 +78,10 @@ def verify(subject: Result | Tour | FilePath) -> Verification:
 
     whole = Findings(list(rules.one_catalogue([tour for tour, _ in checked])))
     # One tour of a fleet cannot answer for the others.
-    if isinstance(subject, Result) or mission.spacecraft == 1:
+    if isinstance(subject, Result) or (mission.spacecraft == 1 and not mission.is_campaign):
         whole.failures += rules.fleet(result.tours, mission)
+    if not failures:
+        whole.failures += rules.turns(result.tours, mission)
     try:
         whole.compare("total_dv", result.total_dv, sum(tour.dv for tour in result.tours))
     except TypeError:
@@ -105,7 +110,7 @@ def _check_tour(tour: Tour, mission: Mission, chosen: bool) -> tuple[Tour, Findi
     """The tour, flown if it is chosen and needs to be, and what is wrong with it."""
     found = Findings()
     try:
-        found.failures += rules.form(tour)
+        found.failures += rules.form(tour, mission)
         if found.failures:
             return tour, found
         # A tour may carry a mission of its own, but that cannot excuse it from the result's.
@@ -114,24 +119,30 @@ def _check_tour(tour: Tour, mission: Mission, chosen: bool) -> tuple[Tour, Findi
         if flown is not None:
             tour = replace(flown, mission=tour.mission)
         for own in (mission, tour.mission):
-            for rule in (rules.schedule, rules.bodies, rules.groups, rules.budget):
+            for rule in (rules.schedule, rules.stays, rules.bodies, rules.groups, rules.budget):
                 found.failures += rule(tour, own)
         if chosen:
             found.failures += rules.count(tour, mission)
     except (ArithmeticError, ValueError, RuntimeError, TypeError) as error:
-        found.failures.append(f"it cannot be recomputed ({' '.join(str(error).split())})")
+        found.failures.append(f"it cannot be recomputed ({' '.join(str(error).split()).removesuffix('.')})")
     return tour, found
 
 
 def _check_dynamics(tour: Tour, chosen: bool, found: Findings) -> Tour | None:
     """Check the burns and figures as stated. Returns the tour as flown, if it is solved here."""
     mission = tour.mission
-    if not mission.has_engine:
-        has_masses = any(visit.mass is not None for visit in tour.visits)
-        if tour.status != "exact" or (has_masses and not mission.is_chemical):
-            found.failures.append("it has the status or masses of a low-thrust tour, but no engine")
-        if paid := check_arcs(tour, found):
-            found.failures += spending.leg_limits(tour, mission, paid)
-            found.failures += spending.chemical_masses(tour, mission, paid)
-        return None
-    return check_engine_tour(tour, chosen, found)
+    if mission.has_engine and not tour.in_earth_orbit:
+        return check_engine_tour(tour, chosen, found)
+    has_masses = any(visit.mass is not None for visit in tour.visits)
+    if not mission.has_engine and (tour.status != "exact" or (has_masses and not mission.is_chemical)):
+        found.failures.append("it has the status or masses of a low-thrust tour, but no engine")
+    if tour.in_earth_orbit:
+        check_j2_tour(tour, found)
+    elif len(tour.visits) == 1:
+        found.compare("its delta-v", abs(tour.dv) + abs(tour.visits[0].dv), 0.0)
+        found.failures += ["it has burns, but no leg"] * bool(tour.burns)
+        found.failures += spending.chemical_masses(tour, mission, [])
+    elif paid := check_arcs(tour, found):
+        found.failures += spending.leg_limits(tour, mission, paid)
+        found.failures += spending.chemical_masses(tour, mission, paid)
+    return None

@@ -11,18 +11,11 @@ from pgrdv.constants import MU_SUN
 from pgrdv.errors import FileError, MissionError
 from pgrdv.mission import KEYS, Mission, as_float
 from pgrdv.mission.record import KEYS_OF_FORMAT_3
-from pgrdv.tour.records import Burn, Result, Tour, Visit
+from pgrdv.tour.records import ELEMENTS_BY_MOTION, Burn, Result, Tour, Visit
 
 #: The newest format. An older one is still written wherever it can say everything, for older releases.
 FORMAT = 3
 
-_ELEMENTS = ("epoch", "a", "e", "i", "node", "argp", "M")
-#: The elements that a visit has, by how the bodies move.
-_ELEMENTS_BY_MOTION = {
-    "kepler": _ELEMENTS,
-    "precessing": _ELEMENTS,
-    "sgp4": (*_ELEMENTS, "mean_motion", "bstar"),
-}
 _ALTERNATIVES = ("shorter", "runners_up")
 _MOST_TARGETS_OF_FORMAT_1 = 500
 
@@ -228,11 +221,11 @@ def _decode_tour(node: _Node, mission: Mission, version: int) -> Tour:
         raise node["mu"].fault("a number above zero")
     if not node["burns"]:
         raise node["burns"].fault("a list")
-    if (motion := node["motion"].text("kepler")) not in _ELEMENTS_BY_MOTION:
-        raise node["motion"].fault(" or ".join(_ELEMENTS_BY_MOTION))
+    if (motion := node["motion"].text("kepler")) not in ELEMENTS_BY_MOTION:
+        raise node["motion"].fault(" or ".join(ELEMENTS_BY_MOTION))
     visits = node["visits"].items(least=1 if mission.is_campaign else 2)
-    # A body that is visited alone has both of its epochs.
-    first, last = (visits[0], visits[-1]) if len(visits) > 1 else (None, None)
+    # A body that is visited alone must have its departure, or its tour would have no epoch.
+    first, last = visits[0], visits[-1] if len(visits) > 1 else None
     tour = Tour(
         dv=node["dv"].number(),
         visits=tuple(_decode_visit(visit, motion, visit is first, visit is last) for visit in visits),
@@ -251,7 +244,7 @@ def _decode_tour(node: _Node, mission: Mission, version: int) -> Tour:
 
 
 def _decode_visit(node: _Node, motion: str, first: bool, last: bool) -> Visit:
-    elements = {key: node["elements"][key].number() for key in _ELEMENTS_BY_MOTION[motion]}
+    elements = {key: node["elements"][key].number() for key in ELEMENTS_BY_MOTION[motion]}
     if not (elements["a"] > 0 and 0 <= elements["e"] < 1):
         raise _Damage(
             f"{node.where}.elements is no bound orbit (a = {elements['a']:g}, e = {elements['e']:g})"

@@ -14,6 +14,13 @@ if TYPE_CHECKING:
 
     from pgrdv.objectives import Objective
 
+_ELEMENTS = ("epoch", "a", "e", "i", "node", "argp", "M")
+#: The elements that a visit has, by how the bodies move.
+ELEMENTS_BY_MOTION = {
+    "kepler": _ELEMENTS,
+    "precessing": _ELEMENTS,
+    "sgp4": (*_ELEMENTS, "mean_motion", "bstar"),
+}
 #: A list of more visits than this is shown by so many at each of its ends.
 _MOST_SHOWN, _ENDS_SHOWN = 200, 15
 
@@ -100,7 +107,7 @@ class Tour(_Shown):
     `motion` is how the bodies move, as in their catalogue. In Earth orbit, "precessing" or "sgp4", the
     spacecraft flies under J2, a leg has up to five `burns`, and the status is "exact".
 
-    A campaign's tour may have a single visit, with both its arrival and its departure, and no burn.
+    A campaign's tour may have a single visit, which has a departure and the launch mass, and no burn.
     """
 
     dv: float
@@ -153,7 +160,9 @@ class Tour(_Shown):
     @property
     def final_mass(self) -> float | None:
         """At the last body; None if the mission has no masses."""
-        return self.visits[-1].mass
+        mass = self.visits[-1].mass
+        # A lone visit's mass is that of the launch, before its drop.
+        return mass - self.mission.drop if mass is not None and len(self.visits) == 1 else mass
 
     def __repr__(self) -> str:
         ids = " > ".join(abridged([*map(repr, self.ids)]))
