@@ -1,4 +1,4 @@
-"""Catalogues that need no file: the paper's asteroids, and a synthetic main belt."""
+"""Catalogues that need no file: the paper's asteroids, a synthetic main belt and synthetic debris."""
 
 from collections.abc import Mapping
 
@@ -9,7 +9,7 @@ from pgrdv.catalog import Catalog
 from pgrdv.errors import InputError
 from pgrdv.limits import MAX_ROWS
 
-__all__ = ["demo_belt", "gtoc12_cases", "gtoc12_chain"]
+__all__ = ["demo_belt", "demo_debris", "gtoc12_cases", "gtoc12_chain"]
 
 _GTOC12_EPOCH = 64328.0
 
@@ -32,7 +32,12 @@ _CASES = {
     "1546": (2.967, 0.0506, 5.42, 148.28, 346.45, 284.595),
 }
 
-_BELT_EPOCH = 62000.0
+_BELT_EPOCH = _DEBRIS_EPOCH = 62000.0
+
+# The centre and the spread of the synthetic debris: revolutions a day (790 km up), inclination and node.
+_DEBRIS_MEAN_MOTION, _DEBRIS_INCLINATION, _DEBRIS_NODE = (14.3, 0.08), (98.5, 0.25), (120.0, 12.0)
+# Its typical eccentricity, and its typical drag term in 1/Earth radii.
+_DEBRIS_ECCENTRICITY, _DEBRIS_BSTAR = 0.002, 1e-4
 
 # Share of the belt, centre and spread of a, e and i, and albedo. The families lie roughly where Flora, Vesta,
 # Nysa, Massalia, Eunomia, Koronis, Eos, Themis and Hygiea do; the last three rows are the background.
@@ -74,11 +79,7 @@ def demo_belt(size: int = 60_000, seed: int = 0) -> Catalog:
     Bodies are numbered from 1, brightest first. The columns are `H`, `diameter` in km, and `family`, which
     is 0 for the background.
     """
-    if not isinstance(size, int | np.integer) or not 1 <= size <= MAX_ROWS:
-        raise InputError(f"The demo belt's size is {size!r}. Give a whole number from 1 to {MAX_ROWS:,}.")
-    if not isinstance(seed, int | np.integer) or seed < 0:
-        raise InputError(f"The demo belt's seed is {seed!r}. Give a whole number, 0 or more.")
-    random = np.random.default_rng(seed)
+    random = _generator("The demo belt", size, seed)
     group = random.choice(len(_GROUPS), size, p=_GROUPS[:, 0])
     _, a, a_spread, e, e_spread, i, i_spread, albedo = _GROUPS[group].T
 
@@ -108,6 +109,40 @@ def demo_belt(size: int = 60_000, seed: int = 0) -> Catalog:
             "family": np.where(group < _FAMILIES, group + 1, 0),
         },
     )
+
+
+def demo_debris(size: int = 120, seed: int = 0) -> Catalog:
+    """A synthetic cloud of debris in sun-synchronous orbit, as element sets for SGP4. No piece is real."""
+    from pgrdv.catalog.satellites import mean_axes
+
+    random = _generator("The demo cloud", size, seed)
+    sets = np.zeros((size, 9))
+    epoch, a, e, i, node, argp, anomaly, mean_motion, bstar = sets.T
+    epoch[:] = _DEBRIS_EPOCH - random.random(size)
+    e[:] = random.rayleigh(_DEBRIS_ECCENTRICITY, size)
+    i[:] = random.normal(*_DEBRIS_INCLINATION, size)
+    node[:] = random.normal(*_DEBRIS_NODE, size) % 360
+    argp[:], anomaly[:] = random.uniform(0, 360, (2, size))
+    mean_motion[:] = random.normal(*_DEBRIS_MEAN_MOTION, size)
+    bstar[:] = _DEBRIS_BSTAR * random.lognormal(0, 0.5, size)
+    a[:] = mean_axes(sets)
+    ids = range(1, size + 1)
+    return Catalog(
+        ids,
+        sets[:, :7],
+        names=[f"Synthetic {body}" for body in ids],
+        columns={"mean_motion": mean_motion, "bstar": bstar},
+        motion="sgp4",
+    )
+
+
+def _generator(what: str, size: int, seed: int) -> np.random.Generator:
+    """The random numbers for a synthetic catalogue, once its size and seed are known to be sound."""
+    if not isinstance(size, int | np.integer) or not 1 <= size <= MAX_ROWS:
+        raise InputError(f"{what}'s size is {size!r}. Give a whole number from 1 to {MAX_ROWS:,}.")
+    if not isinstance(seed, int | np.integer) or seed < 0:
+        raise InputError(f"{what}'s seed is {seed!r}. Give a whole number, 0 or more.")
+    return np.random.default_rng(seed)
 
 
 def _from_paper(orbits: Mapping[str, tuple[float, ...]]) -> Catalog:

@@ -14,7 +14,7 @@ KEPLER, PRECESSING, SGP4 = "kepler", "precessing", "sgp4"
 #: Each way in which a catalogue's bodies may move, and the same in words.
 MOTIONS = {
     KEPLER: "on Keplerian orbits",
-    PRECESSING: "on orbits that precess under J2",
+    PRECESSING: "on precessing orbits",
     SGP4: "by SGP4",
 }
 #: The columns that SGP4 needs beside the elements: revolutions a day, and the drag term in 1/Earth radii.

@@ -60,7 +60,7 @@ def _root(
 ) -> None:
     """Choose, group, order and time the targets of multi-rendezvous and multi-flyby missions.
 
-    Units are days, MJD, m/s, AU and degrees. `pgrdv search` alone runs a demo.
+    Units are days, MJD, m/s, AU and degrees; in Earth orbit, km. `pgrdv search` alone runs a demo.
 
     Exit status: 0 done; 1 no tour was found, or verification failed; 2 bad input; 130 interrupted.
     """
@@ -175,7 +175,9 @@ def plot(
 @app.command(cls=_Sections)
 @with_options(Options=options.WHERE, Reading=options.READER)
 def catalog(
-    file: Annotated[str, typer.Argument(metavar="FILE", help="A file of orbits, 'demo' or 'gtoc12-chain'.")],
+    file: Annotated[
+        str, typer.Argument(metavar="FILE", help="A file of orbits, 'demo', 'demo-debris' or 'gtoc12-chain'.")
+    ],
     out: Annotated[
         str | None,
         typer.Option(

@@ -10,6 +10,7 @@ import numpy as np
 from pgrdv import datasets
 from pgrdv.catalog import ELEMENTS, Catalog
 from pgrdv.catalog.centres import SUN, centre_of
+from pgrdv.catalog.earth import PRECESSING, SGP4
 from pgrdv.cli import console
 from pgrdv.cli.options import READER
 from pgrdv.cli.outputs import check_outputs, is_standard_output
@@ -23,14 +24,17 @@ from pgrdv.readers.identity import ROW_NUMBERS
 from pgrdv.text import counted, plain
 from pgrdv.tour.tables import Table, wrapped
 
-DEMO, CHAIN = "demo", "gtoc12-chain"
+DEMO, DEBRIS, CHAIN = "demo", "demo-debris", "gtoc12-chain"
 EMBEDDED = {
     DEMO: (datasets.demo_belt, "a synthetic main belt"),
+    DEBRIS: (datasets.demo_debris, "a synthetic cloud of debris"),
     CHAIN: (datasets.gtoc12_chain, "the paper's asteroids"),
 }
 
 _ROWS_SHOWN = 10
 _DECIMALS = dict(zip(ELEMENTS, (1, 4, 4, 2, 2, 2, 2), strict=True))
+_MOTIONS = {SGP4: "SGP4", PRECESSING: "precessing"}
+_APSIDES = ("perigee", "apogee")
 #: Orbits that all lie within this many AU of a body other than the Sun are shown in km.
 _LARGEST_IN_KM = 1.0
 #: How each item of `Catalog.read_as` is put, in this order.
@@ -43,6 +47,7 @@ _READ_AS = {
     "centre": "centre {}",
     "frame": "frame {}",
     "turned from": "turned from {}",
+    "sets": "element sets: {}",
 }
 
 
@@ -68,7 +73,9 @@ def described(source: str, catalog: Catalog) -> str:
     """Where a catalogue came from and how large it is."""
     parts = [source, *([EMBEDDED[source][1]] if source in EMBEDDED else [])]
     parts.append(counted(len(catalog), "body", "bodies"))
-    if catalog.mu != MU_SUN:
+    if catalog.in_earth_orbit:
+        parts[-1] += f" in Earth orbit ({_MOTIONS[catalog.motion]})"
+    elif catalog.mu != MU_SUN:
         centre = centre_of(catalog.mu)
         parts.append(f"mu {catalog.mu:.12g} m^3/s^2" + (f" ({centre.name})" if centre else ""))
     if catalog.read_as.get("ID") == ROW_NUMBERS:
@@ -105,17 +112,10 @@ def _summary(lines: list[str], catalog: Catalog) -> str:
         form.format(catalog.read_as[key]) for key, form in _READ_AS.items() if key in catalog.read_as
     ]:
         lines.append(f"Read as: {'; '.join(map(plain, said))}")
-    in_km = centre_of(catalog.mu) is not SUN and catalog.a.max() < _LARGEST_IN_KM
-    a = catalog.a * AU / 1000 if in_km else catalog.a
-    sizes = (
-        f"{a.min():,.0f} to {a.max():,.0f} km"
-        if in_km and a.min() > 100
-        else f"{a.min():.4g} to {a.max():.4g} {'km' if in_km else 'AU'}"
-    )
     epochs = sorted({float(catalog.epoch.min()), float(catalog.epoch.max())})
     lines.append("Epoch: " + " to ".join(f"MJD {epoch:.10g} ({to_date(epoch)})" for epoch in epochs))
     lines.append(
-        f"Range: a {sizes}, e {catalog.e.min():.3f} to "
+        f"Range: {_sizes(catalog)}, e {catalog.e.min():.3f} to "
         f"{catalog.e.max():.3f}, i {catalog.i.min():.1f} to {catalog.i.max():.1f} degrees"
     )
     if catalog.rules:
@@ -131,9 +131,28 @@ def _summary(lines: list[str], catalog: Catalog) -> str:
     if any(first.names):
         columns["Name"] = first.names.tolist()
     for name, decimals in _DECIMALS.items():
-        if name == "a" and in_km:
-            columns["a (km)"] = [f"{value:.1f}" for value in a[:_ROWS_SHOWN]]
+        if name == "a" and catalog.in_earth_orbit:
+            columns |= {f"{end} (km)": [f"{km:.0f}" for km in first.column(end)] for end in _APSIDES}
+        elif name == "a" and _is_in_km(catalog):
+            columns["a (km)"] = [f"{value:.1f}" for value in first.a * AU / 1000]
         else:
             columns[name] = [f"{value:.{decimals}f}" for value in getattr(first, name)]
     rest = f"\n... and {len(catalog) - len(first):,} more" if len(catalog) > len(first) else ""
     return "\n".join(map(wrapped, lines)) + f"\n\n{Table(columns).text()}{rest}"
+
+
+def _is_in_km(catalog: Catalog) -> bool:
+    return centre_of(catalog.mu) is not SUN and bool(catalog.a.max() < _LARGEST_IN_KM)
+
+
+def _sizes(catalog: Catalog) -> str:
+    """The range of the orbits' sizes."""
+    if catalog.in_earth_orbit:
+        altitudes = catalog.column("altitude")
+        return f"mean altitude {altitudes.min():,.0f} to {altitudes.max():,.0f} km"
+    if not _is_in_km(catalog):
+        return f"a {catalog.a.min():.4g} to {catalog.a.max():.4g} AU"
+    a = catalog.a * AU / 1000
+    return (
+        f"a {a.min():,.0f} to {a.max():,.0f} km" if a.min() > 100 else f"a {a.min():.4g} to {a.max():.4g} km"
+    )

@@ -7,6 +7,7 @@ from typing import Any
 from pgrdv.catalog import Catalog
 from pgrdv.cli.catalogs import described
 from pgrdv.cli.settings import Settings
+from pgrdv.constants import EARTH_RADIUS
 from pgrdv.epochs import to_date
 from pgrdv.mission import DEFAULT_TARGETS, Mission, flag_of
 from pgrdv.text import counted
@@ -27,8 +28,9 @@ def heading(
             f"MJD {start:.10g} to {end:.10g} ({to_date(start)} to {to_date(end)})",
             "" if "window" in settings else "by default",
         ],
-        "Mission": [mission.kind, targets, *map(unbroken, _mission_terms(mission))],
-        "Rules": [*map(unbroken, _rule_terms(mission))],
+        "Mission": [mission.kind, targets, *map(unbroken, _mission_terms(mission, settings, catalog))],
+        "Rules": [*map(unbroken, _rule_terms(mission) + _earth_terms(mission, catalog))],
+        "Campaign": [*map(unbroken, _campaign_terms(mission))],
         "From the catalogue's file": [flag_of(key) for key in settings.from_catalog],
         **how,
         "Engine" if mission.has_engine else "Chemical spacecraft": [*map(unbroken, _mass_terms(mission))],
@@ -54,13 +56,15 @@ def search_terms(run: Mapping[str, Any]) -> list[str]:
     return [*terms, "on ipyparallel"] if "ipyparallel" in run else terms
 
 
-def _mission_terms(mission: Mission) -> list[str]:
+def _mission_terms(mission: Mission, settings: Settings, catalog: Catalog) -> list[str]:
+    # These flight times follow from the file, so they are marked as the window is.
+    assumed = " by default" if catalog.in_earth_orbit and "tof" not in settings else ""
     terms = [
-        counted(mission.spacecraft, "spacecraft", "spacecraft"),
-        f"flights of {mission.tof[0]:.10g} to {mission.tof[1]:.10g} days",
+        "" if mission.is_campaign else counted(mission.spacecraft, "spacecraft", "spacecraft"),
+        f"flights of {mission.tof[0]:.10g} to {mission.tof[1]:.10g} days{assumed}",
         f"stay {mission.stay:.10g} days" if mission.kind == "rendezvous" else "",
         f"start at {mission.start or 'any body'}",
-        f"vinf {mission.vinf:.10g} m/s",
+        f"vinf {mission.vinf:.10g} m/s" if mission.vinf or not catalog.in_earth_orbit else "",
         "final rendezvous" if mission.final_rendezvous else "",
         f"dv-max {mission.dv_max:.10g} m/s" if mission.dv_max else "",
         f"most {mission.value}" if mission.value else "",
@@ -94,6 +98,27 @@ def _rule_terms(mission: Mission) -> list[str]:
     ]
 
 
+def _earth_terms(mission: Mission, catalog: Catalog) -> list[str]:
+    if not catalog.in_earth_orbit:
+        return []
+    return [
+        "stays at both ends too" if mission.stay_at_ends else "",
+        f"arrivals at most {mission.arrival_gap:.10g} days apart" if mission.arrival_gap else "",
+        f"altitude at least {(mission.least_periapsis - EARTH_RADIUS) / 1000:.0f} km",
+    ]
+
+
+def _campaign_terms(mission: Mission) -> list[str]:
+    if not mission.is_campaign:
+        return []
+    return [
+        "any number of launches",
+        f"{mission.launch_cost:.10g} MEUR each",
+        f"plus {mission.mass_cost:g} MEUR/kg^2 above the dry mass" if mission.mass_cost else "",
+        "missions may overlap" if mission.gap is None else f"missions in turn, {mission.gap:.10g} days apart",
+    ]
+
+
 def _mass_terms(mission: Mission) -> list[str]:
     if mission.isp is None:
         return []
@@ -103,5 +128,6 @@ def _mass_terms(mission: Mission) -> list[str]:
         f"isp {mission.isp:g} s",
         f"mass {'at most ' * is_limit}{mission.mass:g} kg" if mission.mass else "any launch mass",
         f"dry mass {mission.dry_mass:g} kg" if mission.dry_mass else "no dry mass",
+        f"propellant at most {mission.propellant_max:g} kg" if mission.propellant_max else "",
         f"{'drop' if mission.drop > 0 else 'pick up'} {abs(mission.drop):g} kg" if mission.drop else "",
     ]

@@ -34,7 +34,7 @@ def run_search(file: str | None, flags: Mapping[str, Any], began: float) -> None
     with settings.naming_the_file():
         report, source, catalog = _prepare(settings, DEMO)
         mission = mission_of(settings, source, catalog)
-        run = {"model": "lambert", "seed": 0}
+        run = {"model": _usual_model(catalog), "seed": 0}
         run |= settings.among(*run, "time_limit", "effort", "threads", "where", "checkpoint", "islands")
         if "effort" not in run:
             run.setdefault("time_limit", DEFAULT_TIME_LIMIT)
@@ -58,13 +58,17 @@ def run_solve(file: str | None, flags: Mapping[str, Any]) -> None:
                     f"--sequence. Drop --{key}, or run `pgrdv search`."
                 )
         mission = mission_of(settings, source, catalog, len(sequence))
-        run = {"model": "lambert", "solver": "sqp"} | settings.among("model", "solver")
+        run = {"model": _usual_model(catalog), "solver": "sqp"} | settings.among("model", "solver")
         tour = pgrdv.solve(catalog, sequence, mission, **run)
         targets = f"{len(sequence)} targets in {'the given' if 'sequence' in settings else 'catalogue'} order"
         terms = [f"{key} {value}" for key, value in run.items()]
         solved = tour.mission.replace(start=tour.ids[0])
         report.show(heading(settings, source, catalog, solved, targets, Solve=terms))
         report.deliver(Result.of(tour))
+
+
+def _usual_model(catalog: Catalog) -> str:
+    return "j2" if catalog.in_earth_orbit else "lambert"
 
 
 def _prepare(settings: Settings, default: str) -> tuple[Report, str, Catalog]:

@@ -1,4 +1,4 @@
-"""The mission of a command, with a window of a sensible length when none is given."""
+"""The mission of a command, with a sensible window, and in Earth orbit flight times, if none are given."""
 
 import math
 
@@ -13,21 +13,25 @@ from pgrdv.mission import DEFAULT_TARGETS, KEYS, Mission
 from pgrdv.mission.values import normalised
 
 _DEFAULT_DAYS = 2200.0
+#: In Earth orbit: days enough for phasing at the least, and for the nodes to drift together at the most.
+_EARTH_TOF = (2.0, 60.0)
+#: And a window of a year, as element sets say little of any later time.
+_EARTH_DAYS = 365.0
 _PAPER_WINDOW = (64874.0, 66728.0)
 #: A default window that has to grow does so in steps of this many days.
 _ROUND_DAYS = 100
-#: With no upper end to --tof, a window is sized as if that lay this far above the lower, as by default.
-_USUAL_SPREAD = 320.0
 
 
 def mission_of(settings: Settings, source: str, catalog: Catalog, targets: int | None = None) -> Mission:
     """The mission that the settings state. `targets` is the length of the sequence, if one is given."""
     stated = settings.among(*KEYS)
-    tof = stated.get("tof")
+    usual_tof = _EARTH_TOF if catalog.in_earth_orbit else Mission.tof
+    tof = stated.setdefault("tof", usual_tof)
     is_endless = isinstance(tof, list | tuple) and len(tof) == 2 and tof[1] == math.inf
     if is_endless:
         shortest = normalised("tof", (stated["tof"][0],) * 2)[0]
-        stated["tof"] = shortest, shortest + _USUAL_SPREAD
+        # The window is sized as if the upper end lay as far above the lower as it does by default.
+        stated["tof"] = shortest, shortest + usual_tof[1] - usual_tof[0]
     # The widest window stands in until the other rules are known to be sound.
     opening = math.floor(normalised("launch_by", stated.get("launch_by", 0.0)))
     mission = Mission.from_dict({"window": (opening, opening + MAX_WINDOW_DAYS), **stated})
@@ -56,7 +60,8 @@ def _expected_targets(mission: Mission, settings: Settings, catalog: Catalog) ->
 
 def _default_window(mission: Mission, source: str, catalog: Catalog, targets: int) -> tuple[float, float]:
     """From the elements' epoch, with room for flights of middling length after the latest launch."""
-    start, days = float(np.ceil(np.median(catalog.epoch))), _DEFAULT_DAYS
+    start = float(np.ceil(np.median(catalog.epoch)))
+    days = _EARTH_DAYS if catalog.in_earth_orbit else _DEFAULT_DAYS
     flight = sum(mission.tof) / 2
     # Waits get half their limit, but no more than a flight: `--wait inf` must not ask for centuries.
     stop = mission.stay + min(mission.wait / 2, flight)

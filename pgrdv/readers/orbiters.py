@@ -53,10 +53,7 @@ def motion_of(table: Table) -> str | None:
                     "Make one file for each."
                 )
             return max(stated)
-    is_omm = {"MEAN_MOTION", "BSTAR"} <= set(keywords) or (
-        omm.SIGNS & set(keywords) and {"RA_OF_ASC_NODE", "ARG_OF_PERICENTER"} & set(keywords)
-    )
-    return SGP4 if is_omm else None
+    return SGP4 if any(sign <= set(keywords) for sign in omm.SIGNS) else None
 
 
 def assemble(table: Table, options: Options, motion: str) -> Catalog:
@@ -125,7 +122,7 @@ def _places(table: Table, motion: str) -> tuple[dict[str, int], set[int]]:
                 places[name] = at
         elif keyword in omm.UNUSED or keyword == MOTION_COLUMN.upper():
             unused.add(at)
-    is_omm = not any(heading.text == MOTION_COLUMN for heading in table.headings)
+    is_omm = not any(heading.text in (MOTION_COLUMN, A_COLUMN) for heading in table.headings)
     spelling = {name: keyword for keyword, name in omm.KEYWORDS.items() if is_omm}
     if missing := [spelling.get(name, name) for name in _NEEDED[motion] if name not in places]:
         raise CatalogError(
@@ -225,5 +222,5 @@ def _read_as(table: Table, motion: str) -> dict[str, str]:
     if any(omm.keyword_of(heading.text)[0] == "RA_OF_ASC_NODE" for heading in table.headings):
         form = table.read_as.get("format", "a table")
         said |= {"format": form if form == "TLE" else f"OMM as {form}", "ID": "catalogue numbers"}
-        return table.read_as | said | {"epoch": "each set's own, in UTC"}
-    return {"ID": "column 'id'", "epoch": "column 'epoch'"} | table.read_as | said
+        return table.read_as | said | {"epoch": "the sets, in UTC"}
+    return table.read_as | said

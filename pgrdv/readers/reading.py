@@ -29,8 +29,9 @@ def read_catalog(
     """Read a path, an open file, a data frame, a mapping of columns, a list of records or an array.
 
     A file's format is told by its content: those of GTOC, SpOC 4, the MPC, JPL (Horizons too), Lowell,
-    AstDyS, NEOCC, NeoWs and OpenOrb, ECSV, .xlsx, or any table of elements or states with a header;
-    compressed or not. The frame, centre, units and time scale that it states are obeyed, or it is refused.
+    AstDyS, NEOCC, NeoWs and OpenOrb, ECSV, .xlsx, or any table of elements or states with a header; and in
+    Earth orbit TLEs, OMMs (JSON, CSV, XML, KVN) and GTOC9's debris; compressed or not.
+    The frame, centre, units and time scale that it states are obeyed, or it is refused.
     Rows that cannot be used are left out and named in a PgrdvWarning. What could be read two ways is a
     CatalogError that names the option to settle it, as the command line spells it:
 
@@ -40,7 +41,7 @@ def read_catalog(
         jyear; au/d, km/s, m/s.
     date_order: "dmy" or "mdy", for dates such as 01/02/2024.
     encoding: the file's, such as "cp1251", if it is neither Unicode nor Windows-1252.
-    mu: the central body's gravitational parameter in m^3/s^2; the Sun's by default.
+    mu: the central body's gravitational parameter in m^3/s^2; by default the file's, or else the Sun's.
     """
     options = checked_options(epoch, columns, units, date_order, encoding, mu)
     is_file = isinstance(source, str | os.PathLike) or hasattr(source, "readline")

@@ -75,7 +75,10 @@ def refuse_empty(table: Table) -> None:
         raise CatalogError(f"{table.label} has no rows of orbital elements. Export it again with some.")
     centre = table.read_as.get("centre", SUN.name)
     if table.read_as.get("format") == "TLE":
+        # Each of its causes has its own way out.
         way_out = ""
+    elif table.read_as.get("format") in ("XML", "KVN"):
+        way_out = "Correct the messages, or fetch them again."
     elif centre != SUN.name:
         way_out = (
             f"Its orbits are about {centre}. For bodies that orbit the Sun, export it again heliocentric."

@@ -12,7 +12,9 @@ from pgrdv.readers.table import Table
 FORMATS = {
     "json_replies": r"\A\s*(?:```|//|[\[{])",
     "ecsv": r"\A\s*#\s*%ECSV",
-    "tle": r"(?m)^[\s\"]*1 +[A-Z]?\d{1,5}[A-Z ] .*\d{5}\.\d{8} ",
+    "tle": r"(?m)^[ \t\"]*1[ \t]+[A-Z]?\d{1,5}[A-Z ][ \t].*\d\.\d{8}\s.*\s[-+]?\d{5}[-+]\d\s",
+    "omm_xml": r"\A\s*<[\s\S]*(?:<(?:\w+:)?(?:ndm|omm|MEAN_MOTION)\b|CCSDS_[A-Z]{3}_VERS)",
+    "omm_kvn": r"(?im)^[ \t]*(?:CCSDS_[A-Z]{3}_VERS|MEAN_ELEMENT_THEORY|NORAD_CAT_ID)[ \t]*=",
     "horizons": r"\$\$SOE|JPL/HORIZONS|NASA/JPL Horizons",
     "kttsp": r"kttsp|KTTSP",
     "orbfit": r"END_OF_HEADER|end_of_header",

@@ -197,8 +197,8 @@ def _without_header(document: Document, options: Options) -> Layout:
         page = re.match(r"(?i)\s*<(!doctype|html|\?xml)", "".join(head[:5]))
         cause = "is a web page, not a catalogue" if page else "has no rows of orbital elements"
         raise CatalogError(
-            f"{label} {cause}. Give a file from GTOC, the MPC, JPL, Lowell, AstDyS or NEOCC, or a table "
-            "with the columns id,epoch,a,e,i,node,argp,M or id,epoch,x,y,z,vx,vy,vz."
+            f"{label} {cause}. Give a file from GTOC, the MPC, JPL, Lowell, AstDyS or NEOCC, TLEs or OMMs, "
+            "or a table with the columns id,epoch,a,e,i,node,argp,M or id,epoch,x,y,z,vx,vy,vz."
         )
     if not options.order:
         raise CatalogError(

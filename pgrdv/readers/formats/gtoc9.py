@@ -20,6 +20,7 @@ _LEAST = (0, 2e4, EARTH_RADIUS, 0, 1.6, -7, -7, -7)
 _MOST = (1e6, 3e4, 8e6, 0.1, 1.9, 7, 7, 7)
 #: A title or a header may take this many lines above the first row.
 _LINES_ABOVE = 10
+_TO_SPACES = str.maketrans(dict.fromkeys(',;|"#', " "))
 
 
 def read(document: Document, options: Options) -> Table | None:
@@ -37,9 +38,6 @@ def read(document: Document, options: Options) -> Table | None:
         if {"e", "ecc", "eccentricity"} & set(line.lower().translate(_TO_SPACES).split()):
             break
     return None
-
-
-_TO_SPACES = str.maketrans(dict.fromkeys(',;|"#', " "))
 
 
 def _is_debris(row: list[str], mark: str) -> bool:
