@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 from pgrdv.errors import InputError, MissionError
 from pgrdv.kep.flight import leg_epochs, leg_states
+from pgrdv.kep.rules import leg_name
 from pgrdv.kep.sims_flanagan import Transfer, least_propellant, least_throttle
 from pgrdv.mission import Mission
 from pgrdv.tour import Burn, Tour
@@ -95,3 +96,12 @@ def _transfer(tour: Tour, leg: int, mass: float) -> Transfer:
     return Transfer(
         *leg_states(tour, leg), arrival - departure, tour.mu, mass, thrust, mission.exhaust_speed, vinf
     )
+
+
+def why_not_flown(tour: Tour, leg: int) -> str:
+    thrust, mass = engine_of(tour.mission)
+    for earlier in range(leg):
+        mass = flown.mass if (flown := fly_leg(tour, earlier, mass)) else mass
+    failure = f"{leg_name(tour, leg)} cannot be flown with {thrust:g} N at {mass:.1f} kg"
+    needed = math.inf if leg == 0 and tour.mission.vinf > 0 else thrust_needed(tour, leg, mass)
+    return f"{failure}; it needs {needed:.4g} N" if math.isfinite(needed) else failure

@@ -10,19 +10,15 @@ import numpy as np
 
 from pgrdv.constants import DAY
 from pgrdv.kep.branches import Branch, NoArcError, flown_branches
-from pgrdv.kep.flight import Array, fly_burns, leg_epochs, leg_states
+from pgrdv.kep.flight import Array, leg_epochs, leg_states
 from pgrdv.kep.loader import core
-from pgrdv.kep.low_thrust import engine_of
-from pgrdv.kep.rules import EPOCH_TOLERANCE, arcs, leg_name, visit_name
+from pgrdv.kep.rules import EPOCH_TOLERANCE, arcs, visit_name
 from pgrdv.tour import Burn, Tour
 
 #: How far a stated impulse or delta-v may be from pykep's, in m/s, plus a share of its size.
 DV_TOLERANCE, _DV_SHARE = 0.02, 1e-7
 #: How far the whole flight may pass from a target.
 MISS_KM, MISS_MS = 1000.0, 1.0
-LEAST_SEGMENTS = 10
-# One low-thrust leg, flown from its own origin, has no earlier errors to inherit.
-_LEG_MISS_KM = 1.0
 # The error allowed for in each impulse when it is carried along a flight: m/s, plus a share of the speed.
 _DRIFT, _DRIFT_SHARE = 1e-3, 1e-8
 # Once that error has grown to this share of the distance from the centre, it is no longer small.
@@ -86,67 +82,13 @@ def check_arcs(tour: Tour, found: Findings) -> list[Paid]:
         if found.too_far(error := math.dist(burn.dv, impulse.dv), math.hypot(*impulse.dv)):
             found.failures.append(f"{name} is {error:.3f} m/s from the impulse of pykep's arc")
         legs[impulse.leg].append(burn)
-    _check_flight(tour, legs, found, branches)
+    check_flight(tour, legs, found, branches)
     return paid
 
 
-def check_segments(tour: Tour, found: Findings) -> None:
-    """Check the burns of a low-thrust solve: their epochs, the thrust limit, the figures and the flight."""
-    mission = tour.mission
-    thrust, mass = engine_of(mission)
-    launch = list(tour.burns[:1]) if mission.vinf > 0 else []
-    for burn in launch:
-        if abs(burn.epoch - leg_epochs(tour, 0)[0]) > EPOCH_TOLERANCE:
-            found.failures.append("its first burn is not a launch at the departure")
-        if math.hypot(*burn.dv) > mission.vinf * (1 + 1e-9):
-            found.failures.append(f"it launches at {math.hypot(*burn.dv):.3f} m/s, over the vinf")
-    legs, rest = [], list(tour.burns[len(launch) :])
-    for leg in range(len(tour.visits) - 1):
-        name, (departure, arrival) = leg_name(tour, leg), leg_epochs(tour, leg)
-        count = next((k for k, burn in enumerate(rest) if burn.epoch > arrival), len(rest))
-        burns, rest = rest[:count], rest[count:]
-        step = (arrival - departure) / max(count, 1)
-        late = (abs(burn.epoch - departure - (k + 0.5) * step) for k, burn in enumerate(burns))
-        if count < LEAST_SEGMENTS or max(late) > EPOCH_TOLERANCE:
-            found.failures.append(f"the burns of {name} are not amid {LEAST_SEGMENTS} or more equal segments")
-            return
-        sizes, peak = [math.hypot(*burn.dv) for burn in burns], 0.0
-        for size in sizes:
-            peak = max(peak, size * mass / (step * DAY))
-            mass *= math.exp(-size / mission.exhaust_speed)
-        if peak > thrust * (1 + 1e-7):
-            found.failures.append(f"{name} uses a thrust of {peak:.7g} N, and the engine has {thrust:g}")
-        found.compare(f"the delta-v of {name}", tour.visits[leg + 1].dv, sum(sizes))
-        legs.append(launch + burns if leg == 0 else burns)
-        start, end = leg_states(tour, leg)
-        km, ms = _miss(fly_burns(start, departure, legs[-1], arrival, tour.mu), end)
-        if not (km <= _LEG_MISS_KM and ms <= DV_TOLERANCE):
-            found.failures.append(f"the burns of {name} miss by {km:,.3f} km and {ms:.3f} m/s")
-    if rest:
-        found.failures.append("it has burns after its last arrival")
-    found.compare(f"the delta-v of {visit_name(tour, 0)}", tour.visits[0].dv, 0.0)
-    _check_flight(tour, legs, found)
-
-
-def check_masses(tour: Tour, found: Findings) -> None:
-    """Check that an engine's figures, estimated or not, add up and obey the rocket equation."""
-    found.compare("its delta-v", tour.dv, sum(visit.dv for visit in tour.visits))
-    # An impulsive tour that has since been given an engine states no mass to check.
-    if tour.status != "verified" and all(visit.mass is None for visit in tour.visits):
-        return
-    _, mass = engine_of(tour.mission)
-    speed = tour.mission.exhaust_speed
-    for index, visit in enumerate(tour.visits):
-        if visit.dv < 0:
-            found.failures.append(f"the delta-v of {visit_name(tour, index)} is negative")
-            return
-        mass *= math.exp(-visit.dv / speed)
-        if visit.mass is None or abs(visit.mass - mass) > mass * DV_TOLERANCE / speed:
-            found.failures.append(
-                f"the mass at {visit_name(tour, index)} is given as {visit.mass} kg, "
-                f"but the delta-v leaves {mass:.3f}"
-            )
-            return
+def is_rendezvous(tour: Tour, leg: int) -> bool:
+    """Whether a leg ends at its target's velocity."""
+    return tour.mission.kind != "flyby" or (tour.mission.final_rendezvous and leg == len(tour.visits) - 2)
 
 
 def _impulses(tour: Tour, branches: Sequence[Branch]) -> list[_Impulse]:
@@ -157,7 +99,7 @@ def _impulses(tour: Tour, branches: Sequence[Branch]) -> list[_Impulse]:
         origin, target = leg_states(tour, leg)
         before = branches[leg - 1].end[1] if flyby and leg else origin[1]
         impulses.append(_Impulse(leg, False, branch.start[1] - before))
-        if not flyby or (tour.mission.final_rendezvous and leg == len(branches) - 1):
+        if is_rendezvous(tour, leg):
             impulses.append(_Impulse(leg, True, target[1] - branch.end[1]))
     return impulses
 
@@ -181,7 +123,7 @@ def _check_costs(tour: Tour, paid: Sequence[Paid], found: Findings) -> None:
         found.compare("its model_dv", tour.model_dv, sum(costs))
 
 
-def _check_flight(
+def check_flight(
     tour: Tour, legs: Sequence[Sequence[Burn]], found: Findings, branches: Sequence[Branch] = ()
 ) -> None:
     """Fly every burn from the first body. Only the first miss is named: the rest follow.
@@ -201,8 +143,8 @@ def _check_flight(
             now[1] += dv
             spread[3:, 3:] += drift * (_DRIFT + _DRIFT_SHARE * math.hypot(*now[1])) ** 2 * np.eye(3)
         target = leg_states(tour, leg)[1]
-        km, ms = _miss(now, target)
-        if tour.mission.kind == "flyby" and not (tour.mission.final_rendezvous and leg == len(legs) - 1):
+        km, ms = miss(now, target)
+        if not is_rendezvous(tour, leg):
             ms = 0.0
         found.miss_km, found.miss_ms = _worse(found.miss_km, km), _worse(found.miss_ms, ms)
         slack_m, slack_ms = np.sqrt(np.abs(spread.diagonal()).reshape(2, 3).sum(1))
@@ -217,7 +159,8 @@ def _check_flight(
             spread = np.zeros((6, 6))
 
 
-def _miss(spacecraft: Array, body: Array) -> tuple[float, float]:
+def miss(spacecraft: Array, body: Array) -> tuple[float, float]:
+    """In km and m/s."""
     return math.dist(spacecraft[0], body[0]) / 1000, math.dist(spacecraft[1], body[1])
 
 
