@@ -2,13 +2,15 @@
 
 import os
 import tempfile
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
 from pgrdv.cli import console
 from pgrdv.cli.signals import interrupts
 from pgrdv.errors import FileError
 from pgrdv.files import check_writable, same_file, write_atomic
+from pgrdv.text import counted
 from pgrdv.tour import Result
 from pgrdv.tour.document import as_json
 from pgrdv.tour.tables import as_csv
@@ -34,6 +36,31 @@ def check_outputs(outputs: Mapping[str, str | None], inputs: Mapping[str, str | 
             if same_file(path, other):
                 raise FileError(f"{flag} {path} would overwrite {role}. Choose another file.")
         taken[f"the file of {flag}"] = path
+
+
+def write_folder(out: str, name: str, texts: Sequence[str], inputs: Mapping[str, str | None]) -> None:
+    """Write each text into a folder, under `name` with its number. The rest of an earlier set is removed."""
+    folder = Path(out).expanduser()
+    try:
+        folder.mkdir(exist_ok=True)
+    except OSError as error:
+        cause = "a file has that name" if folder.exists() else str(error.strerror).lower()
+        raise FileError(f"--out: Cannot make the folder {out}: {cause}. Choose another path.") from None
+    paths = [folder / name.format(number) for number in range(1, len(texts) + 1)]
+    # Left in place, the last files of a longer set would be taken for part of this one.
+    stale: list[Path] = []
+    while (path := folder / name.format(len(paths) + len(stale) + 1)).is_file():
+        stale.append(path)
+    for path in (*paths, *stale):
+        check_outputs({"--out": str(path)}, inputs)
+    with interrupts.deferred():
+        for path, text in zip(paths, texts, strict=True):
+            write_atomic(path, text)
+        for path in stale:
+            path.unlink()
+    console.note(f"Wrote {counted(len(paths), 'file')} to {out}")
+    if stale:
+        console.note(f"Removed {', '.join(path.name for path in stale)}, left there by an earlier export.")
 
 
 class Report:

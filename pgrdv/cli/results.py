@@ -7,10 +7,10 @@ from typing import Any
 
 from pgrdv.cli import console
 from pgrdv.cli.catalogs import file_of, open_catalog
-from pgrdv.cli.outputs import Report, check_outputs, is_standard_output
+from pgrdv.cli.outputs import Report, check_outputs, is_standard_output, write_folder
 from pgrdv.cli.signals import interrupts
 from pgrdv.errors import FileError, InputError
-from pgrdv.export import exported
+from pgrdv.export import FOLDERS, exported
 from pgrdv.files import same_file, write_atomic
 from pgrdv.mission import NoRoomError, flag_of
 from pgrdv.text import counted, suggestion
@@ -79,8 +79,12 @@ def _failed(file: str, failures: list[str], flags: Mapping[str, Any]) -> bool:
 
 def run_export(file: str, form: str, out: str) -> None:
     """Write a result file in another format. Several files are numbered from 1."""
+    form = form.lower()
+    if form in FOLDERS and not is_standard_output(out):
+        write_folder(out, FOLDERS[form], exported(load(file), form), {"the result": file})
+        return
     check_outputs({"--out": out}, {"the result": file})
-    texts = exported(load(file), form.lower())
+    texts = exported(load(file), form)
     if is_standard_output(out):
         if len(texts) > 1:
             raise FileError(

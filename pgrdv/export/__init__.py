@@ -9,7 +9,9 @@ from pgrdv.text import suggestion
 if TYPE_CHECKING:
     from pgrdv.tour import Result
 
-FORMATS = ("spoc4", "oem")
+FORMATS = ("gtoc9", "spoc4", "oem")
+#: The formats that are a folder, and the name of each file in it, by its number.
+FOLDERS = {"gtoc9": "mission-{:02}.txt"}
 
 
 def exported(result: "Result", form: str) -> list[str]:

@@ -1,30 +1,25 @@
 """A CCSDS Orbit Ephemeris Message, version 2.0 in keyword-value notation, for each spacecraft.
 
-Each coast between two burns is a segment of its own, so that no reader interpolates across an impulse.
+Each coast or stay is a segment of its own, so that no reader interpolates across an impulse.
 """
 
 import math
 import warnings
 from collections.abc import Iterator
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, datetime
 from typing import NamedTuple
 
 import numpy as np
 
 from pgrdv.catalog.centres import CENTRES, SUN, centre_of
-from pgrdv.epochs import to_datetime
+from pgrdv.constants import EARTH_RADIUS, J2
 from pgrdv.errors import InputError, PgrdvWarning
-from pgrdv.kep.flight import Array, coast, coasts, even_turns
+from pgrdv.export.samples import DEGREE, Samples, sampled
+from pgrdv.kep.flight import Array
 from pgrdv.tour import Result, Tour
 
 #: Of the ecliptic at J2000, as JPL and the Minor Planet Center define it (IAU 1976).
 _OBLIQUITY = math.radians(84381.448 / 3600)
-#: Of the Lagrange polynomial that a reader should interpolate with. It takes one more state than this.
-_DEGREE = 7
-#: The most that the spacecraft turns between two states.
-_STEP = math.radians(3)
-#: A stay shorter than this is rounding, and has no room for its states at whole microseconds.
-_SHORTEST_COAST = timedelta(milliseconds=1)
 
 
 class _Frame(NamedTuple):
@@ -34,16 +29,29 @@ class _Frame(NamedTuple):
     time_system: str
     rotation: Array
     remark: str
+    axes: str = "EME2000"
+    numbers: str = " ".join(["{:.14e}"] * 6)
+
+
+#: A tour in Earth orbit has very many lines, so they stop at a millimetre and a micrometre a second.
+_EARTH_ORBIT = _Frame(
+    "EARTH",
+    "UTC",
+    np.eye(3),
+    "TEME is taken for an inertial frame.",
+    "TEME",
+    " ".join(["{:.6f}"] * 3 + ["{:.9f}"] * 3),
+)
 
 
 def files(result: Result) -> list[str]:
-    """One message for each tour, from its first departure to its last arrival."""
+    """One message for each tour, from its first event to its last."""
     if result.status == "estimated":
         raise InputError(
             "This low-thrust result is only estimated, so it has no trajectory yet. "
             "Run `pgrdv verify RESULT.json --out FLOWN.json`, and export that."
         )
-    frame = _frame_of(result.tours[0].mu)
+    frame = _EARTH_ORBIT if result.tours[0].in_earth_orbit else _frame_of(result.tours[0].mu)
     try:
         return [_message(tour, number, frame) for number, tour in enumerate(result.tours, 1)]
     except OverflowError:
@@ -70,43 +78,45 @@ def _frame_of(mu: float) -> _Frame:
 
 
 def _message(tour: Tour, number: int, frame: _Frame) -> str:
+    gravity = f"GM = {tour.mu / 1e9:.15g} km**3/s**2"
+    dynamics = [f"Keplerian coasts between impulses, with {gravity}."]
+    if tour.in_earth_orbit:
+        dynamics = [
+            f"Coasts between impulses, with {gravity}, J2 = {J2} and a radius of {EARTH_RADIUS / 1e3} km.",
+            "During a stay the states are those of the body.",
+        ]
     lines = [
         "CCSDS_OEM_VERS = 2.0",
-        f"COMMENT Keplerian coasts between impulses, with GM = {tour.mu / 1e9:.15g} km**3/s**2.",
-        f"COMMENT {frame.remark}",
+        *(f"COMMENT {remark}" for remark in (*dynamics, frame.remark)),
         f"CREATION_DATE = {datetime.now(UTC):%Y-%m-%dT%H:%M:%S}",
         "ORIGINATOR = PGRDV",
     ]
-    times, states = coasts(tour)
-    moments = [to_datetime(epoch) for epoch in (*times, tour.epochs[-1])]
-    for start, stop, state in zip(moments, moments[1:], states, strict=False):
-        if stop - start >= _SHORTEST_COAST:
-            lines += _metadata(number, frame, start, stop)
-            lines += _states(state, start, stop, tour.mu, frame.rotation)
+    for segment in sampled(tour):
+        lines += _metadata(number, frame, segment.moments)
+        lines += _states(segment, frame)
     return "\n".join(lines) + "\n"
 
 
-def _metadata(number: int, frame: _Frame, start: datetime, stop: datetime) -> list[str]:
+def _metadata(number: int, frame: _Frame, moments: list[datetime]) -> list[str]:
     keys = {
         "OBJECT_NAME": f"SPACECRAFT {number}",
         "OBJECT_ID": f"PGRDV-{number}",
         "CENTER_NAME": frame.centre,
-        "REF_FRAME": "EME2000",
+        "REF_FRAME": frame.axes,
         "TIME_SYSTEM": frame.time_system,
-        "START_TIME": _text(start),
-        "STOP_TIME": _text(stop),
-        "INTERPOLATION": "LAGRANGE",
-        "INTERPOLATION_DEGREE": _DEGREE,
+        "START_TIME": _text(moments[0]),
+        "STOP_TIME": _text(moments[-1]),
     }
+    if len(moments) > DEGREE:
+        keys |= {"INTERPOLATION": "LAGRANGE", "INTERPOLATION_DEGREE": str(DEGREE)}
     return ["", "META_START", *(f"{key} = {value}" for key, value in keys.items()), "META_STOP", ""]
 
 
-def _states(first: Array, start: datetime, stop: datetime, mu: float, rotation: Array) -> Iterator[str]:
-    """The lines of one coast, in km and km/s."""
-    shares = even_turns(first, (stop - start) / timedelta(days=1), mu, _STEP, _DEGREE + 1).tolist()
-    for moment in dict.fromkeys(start + (stop - start) * share for share in shares):
-        state = coast(first, (moment - start) / timedelta(days=1), mu) @ rotation.T / 1000
-        yield " ".join([_text(moment), *(f"{value:.14e}" for value in state.flat)])
+def _states(segment: Samples, frame: _Frame) -> Iterator[str]:
+    """The lines of one segment, in km and km/s."""
+    rows = (segment.states @ frame.rotation.T / 1000).reshape(-1, 6).tolist()
+    for moment, row in zip(segment.moments, rows, strict=True):
+        yield f"{_text(moment)} {frame.numbers.format(*row)}"
 
 
 def _text(moment: datetime) -> str:

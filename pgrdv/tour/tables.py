@@ -10,7 +10,8 @@ from html import escape
 from rich.cells import cell_len
 
 from pgrdv.text import counted, plain
-from pgrdv.tour.columns import RETROGRADE, WORDS, csv_rows, day_decimals, shown_columns
+from pgrdv.tour.campaign import mission_columns
+from pgrdv.tour.columns import RETROGRADE, WORDS, csv_rows, day_decimals, shared_name, shown_columns
 from pgrdv.tour.records import Result, Tour, abridged
 
 WIDTH = 80
@@ -83,7 +84,7 @@ def as_csv(result: Result) -> str:
 
 def score_text(result: Result) -> str:
     """The score with its unit."""
-    spec = {"m/s": ".2f", "days": ".4f"}.get(result.score_unit, ".10g")
+    spec = {"m/s": ".2f", "days": ".4f", "MEUR": ".3f"}.get(result.score_unit, ".10g")
     return f"{result.score:{spec}} {result.score_unit}"
 
 
@@ -102,12 +103,19 @@ def unbroken(words: str) -> str:
 
 def _blocks(result: Result) -> Iterator[list[str] | Table]:
     """What there is to show: tables, and paragraphs as lists of lines."""
+    is_campaign = result.mission.is_campaign
+    if is_campaign:
+        yield [f"Campaign: {counted(len(result.tours), 'mission')}, {score_text(result)}"]
+        yield Table(mission_columns(result), left=WORDS)
     for number, tour in enumerate(result.tours, 1):
-        yield [f"{f'Spacecraft {number}' if len(result.tours) > 1 else 'Tour'}: {_summary(tour)}"]
+        title = f"Spacecraft {number}" if len(result.tours) > 1 else "Tour"
+        yield [f"{f'Mission {number}' if is_campaign else title}: {_summary(tour)}"]
         columns = shown_columns(tour)
         yield Table({heading: abridged(cells) for heading, cells in columns.items()}, left=WORDS)
         if notes := [*_notes(tour, columns)]:
             yield notes
+    if any(tour.in_earth_orbit and tour.visits[0].arrival is None for tour in result.tours):
+        yield ["The first date of a tour is its departure."]
     yield [*_totals(result)]
     if isinstance(settled := result.run.get("settled"), dict) and settled.get("summary"):
         yield [str(settled["summary"])]
@@ -125,7 +133,7 @@ def _blocks(result: Result) -> Iterator[list[str] | Table]:
 
 
 def _summary(tour: Tour) -> str:
-    days = f"{tour.duration:.{day_decimals(tour)}f} days"
+    days = f"{tour.span[1] - tour.span[0]:.{day_decimals(tour)}f} days"
     home = tour.mission.is_round_trip
     parts = [
         counted(len(tour.visits) - home, "body", "bodies") + " and back" * home,
@@ -136,8 +144,8 @@ def _summary(tour: Tour) -> str:
         parts.append(f"{tour.visits[0].mass:.1f} kg at launch")
     if tour.final_mass is not None:
         parts.append(f"{tour.final_mass:.1f} kg left")
-    if tour.model != "lambert" and tour.model_dv is not None:
-        whose = "user's" if tour.model == "user" else tour.model
+    if tour.model != "lambert" and tour.model_dv is not None and len(tour.visits) > 1:
+        whose = {"user": "user's", "j2": "J2"}.get(tour.model, tour.model)
         parts.append(f"{tour.model_dv:.2f} m/s by the {whose} model")
     return ", ".join(map(unbroken, parts))
 
@@ -145,6 +153,8 @@ def _summary(tour: Tour) -> str:
 def _notes(tour: Tour, columns: dict[str, list[str]]) -> Iterator[str]:
     if any(cell.startswith(RETROGRADE) for cell in columns.get("Revs", ())):
         yield f"{RETROGRADE} marks a retrograde arc."
+    if name := shared_name(tour):
+        yield f"Every body is named {name}."
     if len(abridged(tour.ids)) < len(tour.ids):
         yield f"The middle is left out here. The CSV has all {len(tour.ids):,} visits."
 
