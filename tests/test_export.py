@@ -7,9 +7,11 @@ import pytest
 from made_up import ENGINE, fleet
 from ruled import MU_MOON, lunar_tour, ruled_tour, state_of
 
-from pgrdv import InputError, PgrdvWarning, Result, kep
-from pgrdv.constants import AU, DAY
+from pgrdv import InputError, Mission, PgrdvWarning, Result, kep
+from pgrdv.constants import AU, DAY, MU_SUN
 from pgrdv.export import exported
+from pgrdv.kep import rules
+from pgrdv.tour import Burn, Tour, Visit
 
 
 def test_a_spoc4_entry_replays_with_pykep_to_the_results_score():
@@ -95,3 +97,54 @@ def test_an_oem_needs_a_real_trajectory_and_a_known_centre():
         exported(fleet(**ENGINE), "oem")
     with pytest.raises(InputError, match="central body"):
         exported(Result.of(ruled_tour(mu=1e20)), "oem")
+
+
+def powered_flybys():
+    """A launch and three legs of five burns, flown by pykep. Each target is put where the spacecraft is."""
+    pk, first = kep.core(), ruled_tour().visits[0]
+    epoch, mass, step = first.departure, 1500.0, 20.0
+    burns = [Burn(epoch, (300.0, 0.0, 400.0))]
+    visits = [replace(first, dv=0.0, mass=mass)]
+    state = np.array(state_of(first.elements, epoch, MU_SUN)) + np.array([(0, 0, 0), burns[0].dv])
+    for leg, passing in enumerate((900.0, -700.0, 0.0), 1):
+        for _ in range(5):
+            state = np.array(pk.propagate_lagrangian(state.tolist(), step * DAY / 2, MU_SUN))
+            burns.append(Burn(epoch + step / 2, (30.0, 40.0, 0.0)))
+            state[1] += burns[-1].dv
+            state = np.array(pk.propagate_lagrangian(state.tolist(), step * DAY / 2, MU_SUN))
+            epoch += step
+        a, e, i, node, argp, true = pk.ic2par((state + np.diag([0, passing, 0])[:2]).tolist(), MU_SUN)
+        row = [epoch, a / AU, e, *np.degrees([i, node, argp, pk.f2m(true, e)]).tolist()]
+        mass *= math.exp(-250 / 3000 / 9.80665)
+        elements = dict(zip(first.elements, row, strict=True))
+        visits.append(Visit(f"A{leg}", epoch, epoch if passing else None, 250.0, elements, mass=mass))
+    given = {"kind": "flyby", "final_rendezvous": True, "vinf": 600, "thrust": 0.1, "isp": 3000, "mass": 1500}
+    mission = Mission((first.departure, epoch), **given)
+    return Tour(750.0, tuple(visits), tuple(burns), mission, "low-thrust", status="verified")
+
+
+@pytest.mark.filterwarnings("ignore:ERFA function")
+def test_flybys_with_an_engine_have_a_table_and_an_oem_that_meets_every_target(tmp_path):
+    from astropy.time import Time
+    from scipy.spatial.transform import Rotation
+
+    tour = powered_flybys()
+    assert kep.verify(tour).failures == []
+    assert "A free launch at 500.0 m/s, then 2 flybys and a rendezvous with A3." in str(tour)
+    message = read_back(*exported(Result.of(tour), "oem"), tmp_path)
+    assert len(message.segments) == 16
+    to_equator = Rotation.from_euler("x", 84381.448 / 3600, degrees=True)
+    for visit, passing in zip(tour.visits[1:], (900, 700, 0), strict=True):
+        # A moment early, as the last arrival is the very end of the file.
+        epoch = visit.arrival - 1e-6
+        found = message(Time(epoch, format="mjd", scale="tdb"))
+        position, velocity = to_equator.apply(np.array(state_of(visit.elements, epoch, MU_SUN))) / 1000
+        assert math.dist(found.position, position) < 1
+        assert 1000 * math.dist(found.velocity, velocity) == pytest.approx(passing, abs=0.1)
+
+
+def test_what_an_engine_picks_up_is_no_part_of_its_dry_mass():
+    tour = powered_flybys()
+    spare = tour.final_mass - 1400
+    for drop, breaks in ((-spare / 4 + 1, False), (-spare / 4 - 1, True)):
+        assert bool([*rules.budget(tour, tour.mission.replace(dry_mass=1400, drop=drop))]) is breaks

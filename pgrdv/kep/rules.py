@@ -177,8 +177,11 @@ def budget(tour: Tour, mission: Mission) -> Iterator[str]:
         whose = " by the user's model" if tour.model == "user" else ""
         yield f"it spends {spent:.3f} m/s{whose}, over the dv_max of {mission.dv_max:g}"
     left, least = tour.visits[-1].mass, mission.dry_mass if mission.has_engine else None
-    if least is not None and left is not None and left < least * (1 - 1e-9):
-        yield f"it ends at {left:.3f} kg, under the dry mass of {least:g}"
+    stops = len(tour.visits) - (mission.start is not None) - (mission.end is not None)
+    cargo = max(-mission.drop, 0.0) * stops
+    if least is not None and left is not None and left < (least + cargo) * (1 - 1e-9):
+        picked_up = f" and {cargo:g} picked up" if cargo else ""
+        yield f"it ends at {left:.3f} kg, under the dry mass of {least:g}{picked_up}"
 
 
 def count(tour: Tour, mission: Mission) -> Iterator[str]:

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import math
 import textwrap
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -153,10 +154,23 @@ def _summary(tour: Tour) -> str:
 def _notes(tour: Tour, columns: dict[str, list[str]]) -> Iterator[str]:
     if any(cell.startswith(RETROGRADE) for cell in columns.get("Revs", ())):
         yield f"{RETROGRADE} marks a retrograde arc."
+    if tour.mission.has_engine and tour.mission.kind == "flyby":
+        yield _powered_flybys(tour)
     if name := shared_name(tour):
         yield f"Every body is named {name}."
     if len(abridged(tour.ids)) < len(tour.ids):
         yield f"The middle is left out here. The CSV has all {len(tour.ids):,} visits."
+
+
+def _powered_flybys(tour: Tour) -> str:
+    """What the table of a flyby tour with an engine does not show."""
+    mission = tour.mission
+    course = counted(len(tour.visits) - 1 - mission.final_rendezvous, "flyby")
+    if mission.vinf and tour.status == "verified" and tour.burns:
+        course = f"A free launch at {math.hypot(*tour.burns[0].dv):.1f} m/s, then {course}"
+    if mission.final_rendezvous:
+        course += f" and a rendezvous with {tour.ids[-1]}"
+    return f"{course}. Each dv is the engine's, on the flight to that body."
 
 
 def _totals(result: Result) -> Iterator[str]:
