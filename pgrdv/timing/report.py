@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from pgrdv.catalog.elements import ELEMENTS
+from pgrdv.catalog.motion import elements_of
 from pgrdv.kernels.jit import F1, F2, I1
 from pgrdv.mission import Mission
 from pgrdv.route import Route
@@ -59,32 +59,40 @@ def manoeuvres(mission: Mission, flight: Flight) -> list[Manoeuvre]:
     return found
 
 
-def as_tour(model: "LegModel", flight: Flight, account: Account) -> Tour:
-    mission, bodies, n = model.mission, model.catalog.take(flight.rows), len(flight.rows)
+def visits_of(
+    model: "LegModel", rows: I1, departures: F1, arrivals: F1, spent: F1, masses: F1 | None
+) -> list[Visit]:
+    """From each leg's departure and arrival, and the m/s and the mass at each body."""
+    mission, bodies, n = model.mission, model.catalog.take(rows), len(rows)
     values = np.nan_to_num(bodies.column(mission.value)).tolist() if mission.value else [None] * n
     groups = groups_of(bodies, mission)
-    visits = tuple(
+    return [
         Visit(
             id=str(bodies.ids[k]),
-            arrival=float(flight.arrivals[k - 1]) if k else None,
-            departure=float(flight.departures[k]) if k < n - 1 else None,
-            dv=float(account.spent[k]),
-            elements=dict(zip(ELEMENTS, bodies.elements[k].tolist(), strict=True)),
+            arrival=float(arrivals[k - 1]) if k else None,
+            departure=float(departures[k]) if k < n - 1 else None,
+            dv=float(spent[k]),
+            elements=elements_of(bodies, k),
             name=str(bodies.names[k]),
-            mass=None if account.masses is None else float(account.masses[k]),
+            mass=None if masses is None else float(masses[k]),
             value=values[k],
             group=groups[k],
         )
         for k in range(n)
-    )
+    ]
+
+
+def as_tour(model: "LegModel", flight: Flight, account: Account) -> Tour:
+    mission = model.mission
+    visits = visits_of(model, flight.rows, flight.departures, flight.arrivals, account.spent, account.masses)
     return Tour(
         dv=float(account.spent.sum()),
-        visits=visits,
+        visits=tuple(visits),
         burns=tuple(manoeuvre.burn for manoeuvre in manoeuvres(mission, flight)),
         mission=mission,
         model=model.name,
         model_dv=account.model_dv,
-        mu=bodies.mu,
+        mu=model.catalog.mu,
         status=account.status,
         radius=model.radius,
     )
