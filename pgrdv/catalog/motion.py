@@ -55,6 +55,7 @@ def of_visits(tour: "Tour") -> Catalog:
         names=[visit.name for visit in visits],
         columns={name: [visit.elements[name] for visit in visits] for name in extras},
         mu=tour.mu,
+        radius=tour.radius,
         motion=motion,
     )
 

@@ -147,7 +147,7 @@ def export(
 
 
 @app.command(cls=_Sections)
-@with_options(Options=options.PICTURE, Graph=options.GRAPH + options.WHERE + options.READER)
+@with_options(Options=options.PICTURE, Catalogue=options.GRAPH + options.WHERE + options.READER)
 def plot(
     result_file: ResultFile,
     out: Annotated[
@@ -160,14 +160,15 @@ def plot(
         str,
         typer.Option(
             metavar="NAME",
-            help="overview, above, turning, timeline, porkchop, graph, history or thrust. Default: overview.",
+            help="overview, above, turning, timeline, porkchop, graph, history or thrust; in Earth orbit "
+            "also nodes, phases and altitude; campaign. Default: overview.",
             show_default=False,
         ),
     ] = "overview",
     **flags: Any,
 ) -> None:
     """Draw a result."""
-    from pgrdv.cli.results import run_plot
+    from pgrdv.cli.pictures import run_plot
 
     run_plot(result_file, out, picture, flags)
 

@@ -2,7 +2,23 @@
 
 from pgrdv.plot.bodies import elements, graph, porkchop
 from pgrdv.plot.charts import history, thrust, timeline
+from pgrdv.plot.drift import altitude, nodes, phases
+from pgrdv.plot.missions import campaign
 from pgrdv.plot.sheet import overview
 from pgrdv.plot.tracks import above, turning
 
-__all__ = ["above", "elements", "graph", "history", "overview", "porkchop", "thrust", "timeline", "turning"]
+__all__ = [
+    "above",
+    "altitude",
+    "campaign",
+    "elements",
+    "graph",
+    "history",
+    "nodes",
+    "overview",
+    "phases",
+    "porkchop",
+    "thrust",
+    "timeline",
+    "turning",
+]

@@ -1,7 +1,6 @@
 """Pictures of the bodies themselves: their elements, the cost between two, and the graph of many."""
 
 import math
-from collections.abc import Iterable
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
@@ -13,7 +12,8 @@ from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 
 import pgrdv
-from pgrdv.catalog import ELEMENTS, Catalog
+from pgrdv.catalog import ELEMENTS, Catalog, motion
+from pgrdv.catalog.ageing import nearest_sets
 from pgrdv.errors import InputError
 from pgrdv.mission import Mission
 from pgrdv.plot.canvas import (
@@ -34,7 +34,7 @@ from pgrdv.plot.canvas import (
     visit_labels,
 )
 from pgrdv.text import counted, plain
-from pgrdv.tour import Result, Tour, Visit
+from pgrdv.tour import Result
 
 if TYPE_CHECKING:
     from networkx import Graph
@@ -42,11 +42,14 @@ if TYPE_CHECKING:
 Array = NDArray[np.float64]
 
 _UNITS = {"epoch": "MJD", "a": "AU", "q": "AU", "Q": "AU"} | dict.fromkeys(ELEMENTS[3:], "degrees")
+_EARTH_UNITS = dict.fromkeys(("a", "q", "Q", "altitude", "perigee", "apogee"), "km")
 
 #: A graph is cut down to this many bodies, and three more for each visit, with the cheapest edges of each.
 _NODES_SHOWN, _EDGES_SHOWN = 120, 4
 #: The most orbits of the quicker body that a porkchop plot spans. Its grid would not resolve more.
 _DEPARTURE_ORBITS, _FLIGHT_ORBITS = 10, 4
+#: In Earth orbit costs follow the slow drift of the planes, so it spans so many of the longest flights.
+_DEPARTURE_FLIGHTS = 6
 _ARC_RULES = ("revolutions", "either_way", "through_centre")
 
 
@@ -56,8 +59,9 @@ def elements(catalog: Catalog, ax: Axes | None = None, *, x: str = "a", y: str =
     ax = axes(ax, (8.0, 5.5))
     size = float(np.clip(200 / np.sqrt(len(catalog) + 1), 0.5, 5))
     ax.plot(*values, ".", ms=size, mew=0, rasterized=len(catalog) > 5000)
+    units = _UNITS | _EARTH_UNITS if catalog.in_earth_orbit else _UNITS
     for name, set_label in ((x, ax.set_xlabel), (y, ax.set_ylabel)):
-        set_label(f"{name} ({_UNITS[name]})" if name in _UNITS else plain(name), **LITERAL)
+        set_label(f"{name} ({units[name]})" if name in units else plain(name), **LITERAL)
     ax.set_title(counted(len(catalog), "body", "bodies"))
     return ax
 
@@ -68,14 +72,15 @@ def porkchop(
     *,
     leg: int = 1,
     spacecraft: int = 1,
-    model: str = "lambert",
+    model: str | None = None,
     mission: Mission | None = None,
 ) -> Axes:
     """The impulsive rendezvous delta-v of one leg, by departure epoch and flight time.
 
     `leg` and `spacecraft` count from 1. The ranges are the window and flight times of `mission`, by
     default the tour's own, or of very long ones the part around the leg.
-    A catalogue is taken as a sequence, and needs a `mission`.
+    A catalogue is taken as a sequence, and needs a `mission`. The `model` is "lambert" by default, or
+    in Earth orbit "j2".
     """
     flown, remark = None, ""
     if isinstance(subject, Catalog):
@@ -86,8 +91,10 @@ def porkchop(
         mission.warn_of_odd_window(pair.epoch)
     else:
         ((_, tour),) = chosen(as_result(subject), spacecraft)
+        if len(tour.visits) < 2:
+            raise InputError("This mission has one body, so no leg to draw. Choose another --spacecraft.")
         first = picked(leg, len(tour.visits) - 1, "--leg")
-        pair, mission = _catalog_of(tour.visits[first : first + 2], tour), mission or tour.mission
+        pair, mission = motion.of_visits(tour).take([first, first + 1]), mission or tour.mission
         left = tour.visits[first].departure or 0.0
         remark = " (synthetic)" * is_synthetic(as_result(subject))
         flown = left, tour.epochs[first + 1] - left
@@ -95,7 +102,10 @@ def porkchop(
     # The margin shows a leg that sits on a bound, and gives a fixed flight time a range.
     margin = max(0.05 * (longest - shortest), 0.1 * shortest)
     window, tof = mission.window, (max(shortest - margin, shortest / 2), longest + margin)
-    if flown:
+    model = model or ("j2" if pair.in_earth_orbit else "lambert")
+    if flown and pair.in_earth_orbit:
+        window = _narrowed(window, flown[0], _DEPARTURE_FLIGHTS * longest)
+    elif flown:
         period = math.tau / max(mean_motion(visit, tour.mu) for visit in tour.visits[first : first + 2])
         window = _narrowed(window, flown[0], _DEPARTURE_ORBITS * period)
         tof = _narrowed(tof, flown[1], _FLIGHT_ORBITS * period)
@@ -177,22 +187,23 @@ def _costs(pair: Catalog, mission: Mission, model: str, departures: Array, fligh
     """The rendezvous delta-v from the first body to the second, on the arcs that the mission allows."""
     from pgrdv.models import model_of
 
+    if pair.in_earth_orbit:
+        # The model knows the bodies only within its window, which must hold the latest arrival too.
+        window = float(departures[0]), float(departures[-1] + flights.max())
+        drifts = Mission(window, mission.tof, min_altitude=mission.min_altitude)
+        return model_of(nearest_sets(pair, window), drifts, model).costs(0, 1, departures, flights)
     arcs = Mission(mission.window, mission.tof, through_centre=True)
     if model == "lambert":
         arcs = arcs.replace(**{key: getattr(mission, key) for key in _ARC_RULES})
     return model_of(pair, arcs, model).costs(0, 1, departures, flights)
 
 
-def _catalog_of(visits: Iterable[Visit], tour: Tour) -> Catalog:
-    rows = [(visit.id, [visit.elements[name] for name in ELEMENTS]) for visit in visits]
-    return Catalog([body for body, _ in rows], [row for _, row in rows], mu=tour.mu, radius=tour.radius)
-
-
 def _graph_of(result: Result, catalog: Catalog | None) -> "Graph":
     own = result.mission
     if catalog is None:
         tours = (*result.tours, *result.shorter, *result.runners_up)
-        catalog = _catalog_of({v.id: v for tour in tours for v in tour.visits}.values(), tours[0])
+        visits = Catalog.concat(map(motion.of_visits, tours))
+        catalog = visits.take(visits.rows(list(dict.fromkeys(visits))))
     # Only the rules that shape the graph: the others may name bodies or columns that are not here.
     mission = Mission(own.window, own.tof, own.kind, own.stay)
     targets = min(max(len(tour.visits) for tour in result.tours), len(catalog), mission.most_targets)

@@ -75,6 +75,20 @@ def chosen(result: Result, spacecraft: int | None) -> list[tuple[int, Tour]]:
     return tours if spacecraft is None else [tours[picked(spacecraft, len(tours), "--spacecraft")]]
 
 
+def time_span(tours: list[tuple[int, Tour]], margin: float) -> tuple[float, float]:
+    """From the tours' first event to their last, with this share more at each side."""
+    first, last = min(tour.span[0] for _, tour in tours), max(tour.span[1] for _, tour in tours)
+    # A mission to one body, with no stay, takes no time at all.
+    spare = margin * (last - first) or 1.0
+    return first - spare, last + spare
+
+
+def stays_of(tour: Tour) -> list[tuple[float, float]]:
+    """The arrival and departure of each visit. Where it has only one, that stands for both."""
+    events = ([t for t in (visit.arrival, visit.departure) if t is not None] for visit in tour.visits)
+    return [(epochs[0], epochs[-1]) for epochs in events]
+
+
 def grid_shape(count: int) -> tuple[int, int]:
     """Rows and columns for so many panels."""
     columns = math.ceil(math.sqrt(count))

@@ -26,8 +26,11 @@ from pgrdv.plot.canvas import (
     points_across,
     qualifier,
     short_id,
+    stays_of,
+    time_span,
 )
 from pgrdv.tour import Result, Tour
+from pgrdv.tour.masses import drops
 
 #: Points for one character of a small label, and for one line.
 _LETTER, _LINE = 0.64 * SMALL, 1.25 * SMALL
@@ -39,7 +42,7 @@ def timeline(subject: Subject, ax: Axes | None = None, *, spacecraft: int | None
     result = as_result(subject)
     tours = chosen(result, spacecraft)
     ax = axes(ax, timeline_size(result))
-    left, right = _span(tours, 0.04)
+    left, right = time_span(tours, 0.04)
     width, height = points_across(ax)
     dearest = max(visit.dv for _, tour in tours for visit in tour.visits) or 1.0
     upright, pitch, depth = _label_room([tour for _, tour in tours], width)
@@ -52,7 +55,7 @@ def timeline(subject: Subject, ax: Axes | None = None, *, spacecraft: int | None
         ax.plot(epochs, np.full(len(epochs), y), "o-", color=colour(index), lw=1, ms=3 * labelled)
         bars = np.array([visit.dv for visit in tour.visits]) / dearest * 0.9 * line
         ax.vlines(epochs, y, y - bars, color=colour(index), lw=(2.5 if upright else 5) if labelled else 0.6)
-        stays = [(v.arrival, v.departure) for v in tour.visits[1:-1] if v.arrival != v.departure]
+        stays = [(arrival, departure) for arrival, departure in stays_of(tour) if arrival != departure]
         if stays:
             ax.hlines([y] * len(stays), *zip(*stays, strict=True), color="0.2", lw=3.5, zorder=3)
         places = _spread(epochs, pitch * (right - left) / width, left, right)
@@ -104,7 +107,7 @@ def thrust(subject: Subject, ax: Axes | None = None, *, spacecraft: int | None =
     ax = axes(ax, thrust_size(result))
     for panel, _, tour in panels(ax, tours, (len(tours), 1)):
         _draw_thrust(panel, tour, most, None if panel is ax else SMALL)
-        panel.set_xlim(_span(tours, 0.01))
+        panel.set_xlim(time_span(tours, 0.01))
     ax.set(xlabel="MJD", ylabel="Thrust (N)", title=f"Thrust and mass{qualifier(result)}")
     if len(tours) == 1:
         date_axis(ax)
@@ -175,11 +178,6 @@ def _seconds(result: Result) -> float:
     return seconds if isinstance(seconds, float) and math.isfinite(seconds) else 0.0
 
 
-def _span(tours: list[tuple[int, Tour]], margin: float) -> tuple[float, float]:
-    first, last = min(tour.epochs[0] for _, tour in tours), max(tour.epochs[-1] for _, tour in tours)
-    return first - margin * (last - first), last + margin * (last - first)
-
-
 def _label_room(tours: list[Tour], width: float) -> tuple[bool, float, float]:
     """Whether the labels must be turned upright to fit, and the width and depth of one, in points."""
     letters = max(4, *(len(short_id(body)) for tour in tours for body in tour.ids))
@@ -198,14 +196,19 @@ def _spread(places: NDArray[np.float64], gap: float, low: float, high: float) ->
 
 def _mass_history(tour: Tour) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
     """Epochs between which the thrust is constant, and the mass at each."""
-    mass = tour.mission.mass or math.nan
+    first_drop, *later_drops = drops(tour.mission, len(tour.visits))
+    mass = (tour.mission.mass or math.nan) - first_drop
     epochs, masses = [], []
-    for origin, target in pairwise(tour.visits):
+    for (origin, target), drop in zip(pairwise(tour.visits), later_drops, strict=True):
         start, end = origin.departure or 0.0, target.arrival or 0.0
         # A launch impulse lies on the departure epoch itself, and is not the engine's.
         segments = [math.hypot(*burn.dv) for burn in tour.burns if start < burn.epoch < end]
         spent = np.cumsum([0.0, *(segments if tour.status == "verified" and segments else [target.dv])])
         epochs.append(np.linspace(start, end, len(spent)))
         masses.append(mass * np.exp(-spent / tour.mission.exhaust_speed))
-        mass = masses[-1][-1]
+        mass = masses[-1][-1] - drop
+        if drop:
+            # A step that takes no time, so that it is not drawn as thrust.
+            epochs.append(np.array([end]))
+            masses.append(np.array([mass]))
     return np.concatenate(epochs), np.concatenate(masses)

@@ -8,9 +8,10 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from pgrdv.catalog import Catalog
 from pgrdv.errors import FileError, InputError
 from pgrdv.files import FilePath
-from pgrdv.plot import bodies, charts, tracks
+from pgrdv.plot import angles, bodies, charts, drift, missions, tracks
 from pgrdv.plot.canvas import LITERAL, Subject, as_result, headline
 from pgrdv.text import suggestion
 from pgrdv.tour import Result
@@ -26,6 +27,10 @@ PICTURES: dict[str, tuple[Callable[..., Axes], Callable[[Result], tuple[float, f
     "graph": (bodies.graph, bodies.graph_size),
     "history": (charts.history, charts.history_size),
     "thrust": (charts.thrust, charts.thrust_size),
+    "nodes": (drift.nodes, drift.drift_size),
+    "phases": (drift.phases, drift.drift_size),
+    "altitude": (drift.altitude, drift.altitude_size),
+    "campaign": (missions.campaign, missions.campaign_size),
 }
 
 _FORMATS = ("png", "svg", "pdf", "jpg", "jpeg")
@@ -41,17 +46,50 @@ def picture(name: str) -> Callable[..., Axes]:
     return PICTURES[name][0]
 
 
-def overview(subject: Subject, figure: Figure | None = None) -> Figure:
+def overview(subject: Subject, figure: Figure | None = None, *, source: Catalog | None = None) -> Figure:
     """The tours from above and turning, the timeline, and the thrust and search history if there are any.
 
+    In Earth orbit it begins with the nodes or the phases instead, with the catalogue `source` behind them.
     It fills and resizes `figure`, or a new one, and returns it.
     """
     result = as_result(subject)
+    in_earth_orbit = result.tours[0].in_earth_orbit
+    if source is not None and not in_earth_orbit:
+        raise InputError("Only in Earth orbit does the overview show a catalogue. Draw the 'graph' with it.")
     if figure is None:
         from matplotlib import pyplot
 
         figure = pyplot.figure()
+    figure.set_layout_engine("constrained")
+    if in_earth_orbit:
+        _earth_sheet(result, figure, source)
+    else:
+        _keplerian_sheet(result, figure)
+    figure.suptitle(headline(result), fontweight="bold", **LITERAL)
+    return figure
+
+
+def _earth_sheet(result: Result, figure: Figure, source: Catalog | None) -> None:
+    first = "phases" if angles.is_about_phase(result.tours) else "nodes"
+    if result.mission.is_campaign:
+        rows = [first, "campaign"]
+    else:
+        rows = [first, "altitude", "timeline", *["history"] * bool(result.history)]
+    widths, heights = zip(*(PICTURES[name][1](result) for name in rows), strict=True)
+    figure.set_size_inches(max(widths), sum(heights) + 0.4)
+    panels = figure.subplots(len(rows), height_ratios=heights)
+    for name, panel in zip(rows, panels, strict=True):
+        picture(name)(result, panel, **({"source": source} if name == first else {}))
+    # One scale of time, so that a visit can be followed down the sheet.
+    dated = [panel for name, panel in zip(rows, panels, strict=True) if name != "history"]
+    for panel in dated[:-1]:
+        panel.set(xlim=dated[-1].get_xlim(), xlabel="")
+
+
+def _keplerian_sheet(result: Result, figure: Figure) -> None:
     rows = ["timeline", *["thrust"] * result.mission.has_engine, *["history"] * bool(result.history)]
+    if result.mission.is_campaign:
+        rows = ["campaign", "timeline"]
     sizes = [PICTURES[name][1](result) for name in rows]
     fleet = len(result.tours) > 1
     turning = tracks.turning_size(result)
@@ -59,7 +97,6 @@ def overview(subject: Subject, figure: Figure | None = None) -> Figure:
     widths = [top, 0.7 * turning[0] if fleet else 1.15 * top]
     heights = [top, *(height for _, height in sizes)]
     figure.set_size_inches(max(sum(widths), *(width for width, _ in sizes)), sum(heights) + 0.4)
-    figure.set_layout_engine("constrained")
     # Subfigures, so that the wide labels of one row do not narrow the others.
     first, *others = figure.subfigures(len(heights), height_ratios=heights, squeeze=False).ravel()
     left, right = first.subplots(1, 2, width_ratios=widths)
@@ -67,8 +104,6 @@ def overview(subject: Subject, figure: Figure | None = None) -> Figure:
     tracks.turning(result, right)
     for name, row in zip(rows, others, strict=True):
         picture(name)(result, row.subplots())
-    figure.suptitle(headline(result), fontweight="bold", **LITERAL)
-    return figure
 
 
 def image_format(path: FilePath) -> str:
@@ -82,7 +117,7 @@ def image_format(path: FilePath) -> str:
 def rendered(result: Result, name: str, form: str, **options: Any) -> bytes:
     """The content of a picture file. No window opens, whatever matplotlib's backend."""
     if name == OVERVIEW:
-        figure = overview(result, Figure())
+        figure = overview(result, Figure(), **options)
     else:
         draw = picture(name)
         figure = Figure(PICTURES[name][1](result), layout="constrained")

@@ -9,8 +9,10 @@ from matplotlib.collections import LineCollection
 from matplotlib.patches import Circle
 from numpy.typing import NDArray
 
+from pgrdv.catalog import motion
 from pgrdv.catalog.centres import SUN, centre_of
 from pgrdv.constants import AU
+from pgrdv.errors import InputError
 from pgrdv.kep.flight import coasts, even_turns, fly, leg_epochs, positions
 from pgrdv.plot.canvas import (
     MOST_LABELS,
@@ -57,12 +59,18 @@ class _Track:
 
 
 def above(subject: Subject, ax: Axes | None = None, *, spacecraft: int | None = None) -> Axes:
-    """The tours from the pole of the catalogue's frame. A square marks each start, and stays are dotted."""
+    """The tours from the pole of the catalogue's frame. A square marks each start, and stays are dotted.
+
+    In Earth orbit, where a leg makes hundreds of turns, it shows each body's orbit as it is at its visit.
+    """
     result = as_result(subject)
     tours = chosen(result, spacecraft)
     ax = axes(ax, above_size(result))
     unit, scale = length_unit(result.tours[0].mu)
     for index, tour in tours:
+        if tour.in_earth_orbit:
+            _draw_orbits_at_visits(ax, tour, index, alone=len(tours) == 1)
+            continue
         track = _Track(tour)
         points = scale * track.points[:, :2]
         stops = points[track.visits]
@@ -96,6 +104,11 @@ def turning(subject: Subject, ax: Axes | None = None, *, spacecraft: int | None 
     steep or reverses its direction has no such frame, and then all are drawn against time.
     """
     result = as_result(subject)
+    if result.tours[0].in_earth_orbit:
+        raise InputError(
+            "The picture 'turning' is for Keplerian orbits, and these drift under Earth's J2. "
+            "Draw 'nodes', 'phases' or 'altitude'."
+        )
     tours = chosen(result, spacecraft)
     ax = axes(ax, turning_size(result))
     unit, scale = length_unit(result.tours[0].mu)
@@ -163,7 +176,7 @@ def _turned_longitude(ax: Axes, tour: Tour, track: _Track, scale: float) -> Arra
 def _draw_hops(ax: Axes, track: _Track, points: Array, size: float) -> None:
     """Flights, and dotted stays, in colours that run from dark to light with time."""
     stops = points[track.visits]
-    shades = colormaps["plasma"](np.linspace(0, 0.82, len(stops)))
+    shades = _shades(len(stops))
     thin = 0.5 if len(stops) > MOST_LABELS else 1.0
     for flight, shade in zip(track.flights, shades[1:], strict=True):
         ax.plot(*points[flight].T, color=shade, lw=1.4 * thin)
@@ -173,6 +186,25 @@ def _draw_hops(ax: Axes, track: _Track, points: Array, size: float) -> None:
     x, y = stops[1:].T
     ax.scatter(x, y, s=size * thin**2, c=shades[1:], edgecolors="white", linewidths=0.5 * thin, zorder=3)
     ax.scatter(stops[0, 0], stops[0, 1], s=1.6 * size, color="black", marker="s", zorder=3)
+
+
+def _draw_orbits_at_visits(ax: Axes, tour: Tour, index: int, alone: bool) -> None:
+    """One turn of each body in Earth orbit from its visit on, in km."""
+    bodies = motion.of_visits(tour)
+    epochs = np.array(tour.epochs)[:, None] + np.outer(bodies.column("period"), np.linspace(0, 1, 120))
+    orbits = motion.states(bodies, np.arange(len(bodies))[:, None], epochs)[..., :2] / 1000
+    shades = _shades(len(bodies)) if alone else np.array([colour(index)] * len(bodies))
+    ax.add_collection(LineCollection(list(orbits), colors=shades, linewidths=0.7, label=str(index + 1)))
+    x, y = orbits[1:, 0].T
+    ax.scatter(x, y, s=22, c=shades[1:], edgecolors="white", linewidths=0.5, zorder=3)
+    ax.plot(*orbits[0, 0], "s", color="black" if alone else colour(index), mec="black", ms=6, zorder=4)
+    if alone:
+        Labels(ax, orbits[:, 0], visit_labels(tour))
+
+
+def _shades(count: int) -> Array:
+    """Colours that run from dark to light."""
+    return colormaps["plasma"](np.linspace(0, 0.82, count))
 
 
 def _draw_centre(ax: Axes, tour: Tour, scale: float) -> None:

@@ -96,7 +96,7 @@ def check_unit(keyword: str, unit: str, where: str) -> None:
 def check_statement(keyword: str, stated: str, where: str) -> None:
     """Refuses elements that SGP4 would misread."""
     what, suitable = STATEMENTS[keyword]
-    if stated and stated.upper() not in suitable:
+    if stated and stated.upper().removesuffix(".0") not in suitable:
         remark = " (SGP4-XP)" if stated == "4" else ""
         raise CatalogError(
             f"{where} has the {what} {stated[:40]!r}{remark}. Only SGP4's mean elements can be read: about "

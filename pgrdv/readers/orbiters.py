@@ -11,13 +11,12 @@ from numpy.typing import NDArray
 from sgp4.alpha5 import from_alpha5
 
 from pgrdv.catalog.bodies import Catalog
-from pgrdv.catalog.cells import Cells, decimal_mark, is_blank, is_text, numbers, texts
+from pgrdv.catalog.cells import Cells, decimal_mark, is_blank, numbers, texts
 from pgrdv.catalog.centres import EARTH_CENTRE, centre_of
 from pgrdv.catalog.earth import A_COLUMN, KM_PER_AU, MOTION_COLUMN, PRECESSING, RADIUS_KM, SGP4, SGP4_COLUMNS
 from pgrdv.catalog.elements import ELEMENTS, faults
 from pgrdv.catalog.satellites import mean_axes
 from pgrdv.catalog.spares import Spares
-from pgrdv.epochs import to_mjds
 from pgrdv.errors import CatalogError
 from pgrdv.readers import omm
 from pgrdv.readers.dates import calendar_dates
@@ -25,6 +24,7 @@ from pgrdv.readers.options import Options
 from pgrdv.readers.repeats import drop_repeats
 from pgrdv.readers.rows import other_columns, text_array, usable_rows
 from pgrdv.readers.table import Table, listing
+from pgrdv.readers.times import as_mjds
 from pgrdv.text import counted
 
 Floats = NDArray[np.float64]
@@ -36,7 +36,7 @@ _NEEDED = {
 _OURS = {name.upper(): name for name in ("id", "name", "designation", A_COLUMN, *_NEEDED[SGP4])}
 _CATALOGUE_NUMBER = re.compile(r"\d{1,18}|[A-HJ-NP-Z]\d{4}", re.ASCII)
 _DAY_OF_YEAR = re.compile(r"(\d{4})-([0-3]\d\d)(T.*)?")
-#: The MJDs of 1957 and 2200. A spreadsheet's day count, or a Julian date, is not taken for an MJD in silence.
+#: The MJDs of 1957 and 2200. An epoch outside them is on some other scale.
 _FIRST_MJD, _LAST_MJD = 35839, 124593
 _BODIES_NAMED = 5
 
@@ -63,7 +63,7 @@ def assemble(table: Table, options: Options, motion: str) -> Catalog:
     cells = {name: table.columns[at] for name, at in places.items()}
     table.mark = decimal_mark(cells["e"]) or "."
     ids = _ids(table, cells, motion)
-    sets, faulty = _sets(table, cells, options, motion)
+    sets, faulty = _sets(table, cells, _epochs(table, places["epoch"], options), motion)
     keep = usable_rows(table, faulty | {"it has no ID": np.flatnonzero(ids == "")})
 
     spares = None
@@ -97,7 +97,7 @@ def _check_options(table: Table, options: Options) -> None:
             f"{table.label} holds bodies in Earth orbit, so its mu is Earth's and not {options.mu:g}. "
             "Leave out --mu."
         )
-    given = {"--mu": options.mu, "--units": options.units, "--epoch": options.epoch}
+    given = {"--mu": options.mu, "--units": options.units.keys() - {"time"}, "--epoch": options.epoch}
     for flag in (flag for flag, value in given.items() if value):
         table.notes.append(
             f"{table.label} holds bodies in Earth orbit, with their own centre, units and epochs, "
@@ -122,8 +122,7 @@ def _places(table: Table, motion: str) -> tuple[dict[str, int], set[int]]:
                 places[name] = at
         elif keyword in omm.UNUSED or keyword == MOTION_COLUMN.upper():
             unused.add(at)
-    is_omm = not any(heading.text in (MOTION_COLUMN, A_COLUMN) for heading in table.headings)
-    spelling = {name: keyword for keyword, name in omm.KEYWORDS.items() if is_omm}
+    spelling = {} if _is_ours(table) else {name: keyword for keyword, name in omm.KEYWORDS.items()}
     if missing := [spelling.get(name, name) for name in _NEEDED[motion] if name not in places]:
         raise CatalogError(
             f"{table.label} holds bodies in Earth orbit, but has no {' or '.join(missing)}, without which "
@@ -141,45 +140,44 @@ def _ids(table: Table, cells: dict[str, Cells], motion: str) -> NDArray[np.str_]
     ids = [""] * len(table.lines)
     for column in filter(cells.__contains__, ("id", "designation", "name")):
         ids = [body or other for body, other in zip(ids, _known(cells[column]), strict=True)]
+    # A data frame with a gap in this column has turned its numbers into floats.
+    ids = [re.sub(r"^(\d+)\.0+$", r"\1", body) for body in ids]
     if motion == SGP4:
-        # A data frame with a gap in this column has turned its numbers into floats.
-        ids = [body.removesuffix(".0") for body in ids]
         ids = [str(from_alpha5(body)) if _CATALOGUE_NUMBER.fullmatch(body) else body for body in ids]
     return text_array(ids, table)
 
 
-def _epochs(table: Table, cells: Cells, options: Options) -> Floats:
-    if cells.dtype.kind == "M":
-        known = ~np.isnat(cells)
-        epochs = np.full(len(cells), np.nan)
-        epochs[known] = to_mjds(cells[known])
-        return epochs
-    epochs = numbers(cells, table.mark).copy()
-    dated = np.flatnonzero(np.isnan(epochs))
-    if len(dated) and is_text(cells):
+def _epochs(table: Table, at: int, options: Options) -> Floats:
+    """MJDs in UTC. An OMM has dates, so numbers in their place may be a spreadsheet's, and are checked."""
+    cells = table.columns[at]
+    is_mjd = table.read_as.get("format") == "TLE" or _is_ours(table)
+    unit = options.units.get("time", "mjd" if is_mjd else None)
+    epochs = as_mjds(table, at, numbers(cells, table.mark), unit, options)
+    for row in np.flatnonzero(np.isnan(epochs)).tolist():
         # CCSDS also writes a date as a year and its day.
-        written = [(text, _DAY_OF_YEAR.fullmatch(text)) for text in texts(cells[dated])]
-        dates = [f"{found[1]}-01-01{found[3] or ''}" if found else text for text, found in written]
-        mjds = calendar_dates(set(dates), options.date_order, f"The epoch of {table.label}")
-        days = [int(found[2]) - 1 if found else 0 for _, found in written]
-        epochs[dated] = np.array([mjds[date] for date in dates]) + days
+        if found := _DAY_OF_YEAR.fullmatch(str(cells[row])):
+            new_year = f"{found[1]}-01-01{found[3] or ''}"
+            epochs[row] = calendar_dates([new_year], None, table.where(at))[new_year] + int(found[2]) - 1
     return epochs
 
 
+def _is_ours(table: Table) -> bool:
+    """Whether it has the headings of `Catalog.to_csv`, not the keywords of an OMM."""
+    return any(heading.text in (MOTION_COLUMN, A_COLUMN) for heading in table.headings)
+
+
 def _sets(
-    table: Table, cells: dict[str, Cells], options: Options, motion: str
+    table: Table, cells: dict[str, Cells], epochs: Floats, motion: str
 ) -> tuple[Floats, dict[str, NDArray[np.int64]]]:
     """A row of ELEMENTS, and for SGP4 of its columns too, for each row; and the rows that cannot be used."""
     values = {name: numbers(cells[name], table.mark, large=False) for name in _NEEDED[motion][1:]}
-    values["epoch"] = _epochs(table, cells["epoch"], options)
+    values["epoch"] = epochs
     values["a"] = values.get(A_COLUMN, np.full(len(table.lines), RADIUS_KM)) / KM_PER_AU
     extras = SGP4_COLUMNS if motion == SGP4 else ()
     sets = np.column_stack([values[name] for name in (*ELEMENTS, *extras)])
 
     wrong = {f"{name} is missing or not a finite number": ~np.isfinite(values[name]) for name in extras}
-    wrong["the epoch is not a date or an MJD after 1956"] = (sets[:, 0] < _FIRST_MJD) | (
-        sets[:, 0] > _LAST_MJD
-    )
+    wrong["the epoch is not a date or an MJD after 1956"] = (epochs < _FIRST_MJD) | (epochs > _LAST_MJD)
     if motion == SGP4:
         wrong["mean_motion is not positive"] = values["mean_motion"] <= 0
     faulty = faults(sets[:, : len(ELEMENTS)]) | {why: np.flatnonzero(rows) for why, rows in wrong.items()}

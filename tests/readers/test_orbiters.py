@@ -145,6 +145,13 @@ def test_a_users_own_fields_become_columns(read):
     assert "CX_X" not in catalog.columns
 
 
+def test_a_spreadsheets_day_numbers_are_not_taken_for_mjds(read):
+    text = as_csv([message | {"EPOCH": 46982.5} for message in records()])
+    with pytest.raises(CatalogError, match="--units excel"):
+        read(text)
+    assert read(text, units="excel").epoch.tolist() == [62000.5] * 3
+
+
 def test_a_set_issued_again_replaces_the_first_and_says_so(read):
     with pytest.warns(PgrdvWarning, match="left out 1 element set.*at line 1"):
         assert read("\n".join(tle() + tle(node=121))).node.tolist() == [121]
