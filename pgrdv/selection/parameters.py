@@ -6,6 +6,7 @@ from pgrdv.selection.beams.parameters import ReworkParameters, SurveyParameters
 from pgrdv.selection.fleet.parameters import FleetParameters
 from pgrdv.selection.flyby.parameters import FlybyParameters
 from pgrdv.selection.graph.parameters import GraphParameters
+from pgrdv.selection.powered.parameters import PoweredParameters
 from pgrdv.selection.rendezvous.parameters import RendezvousParameters
 from pgrdv.selection.routing.parameters import RoutingParameters
 
@@ -61,5 +62,6 @@ class Parameters:
     rework: ReworkParameters = field(default_factory=ReworkParameters)
     rendezvous: RendezvousParameters = field(default_factory=RendezvousParameters)
     flyby: FlybyParameters = field(default_factory=FlybyParameters)
+    powered: PoweredParameters = field(default_factory=PoweredParameters)
     routing: RoutingParameters = field(default_factory=RoutingParameters)
     fleet: FleetParameters = field(default_factory=FleetParameters)

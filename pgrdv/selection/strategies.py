@@ -5,6 +5,7 @@ from pgrdv.selection.beams.grower import Grower
 from pgrdv.selection.beams.rework import Rework
 from pgrdv.selection.beams.survey import Survey
 from pgrdv.selection.flyby.grower import FlybyGrower
+from pgrdv.selection.powered.strategies import powered_strategies
 from pgrdv.selection.problem import Problem
 from pgrdv.selection.rendezvous.grower import RendezvousGrower
 from pgrdv.selection.routing.choice import routing_strategies
@@ -19,6 +20,8 @@ def grower_for(problem: Problem) -> Grower:
 
 def strategies_for(problem: Problem) -> list[Strategy]:
     """In the order in which they are asked whether they are due. The last always is."""
+    if powered := powered_strategies(problem):
+        return powered
     if routing := routing_strategies(problem):
         return routing
     grower = grower_for(problem)

@@ -37,19 +37,24 @@ def arrival_impulses(problem: Problem, sequences: I2, epochs: F2) -> F2:
 def coast_orbits(problem: Problem, rows: I1, epochs: F1, impulses: F2) -> F2:
     """An orbit table for spacecraft that are at `rows` at `epochs`, `impulses` (3, n) off their velocity."""
     R, V = np.split(states(problem.catalog.orbits, rows, epochs), 2)
-    r, mu = np.linalg.norm(R, axis=0), 0.5 * two_mu(problem.catalog.orbits)
+    r = np.linalg.norm(R, axis=0)
     if problem.model.kernel == LINEAR:
         # That model's impulses are radial, along-track and normal.
         normal = np.cross(R, V, axis=0)
         normal /= np.linalg.norm(normal, axis=0)
         impulses = (impulses[0] * R + impulses[1] * np.cross(normal, R, axis=0)) / r + impulses[2] * normal
-    V = V + impulses / SPEED
-    V *= np.minimum(np.sqrt(2 * _BOUND * mu / r) / np.linalg.norm(V, axis=0), 1.0)
+    return orbits_through(problem, R, V + impulses / SPEED, epochs)
+
+
+def orbits_through(problem: Problem, R: F2, V: F2, epochs: F1) -> F2:
+    """An orbit table for positions and velocities, each (3, n) in AU and days, at `epochs`."""
+    r, mu = np.linalg.norm(R, axis=0), 0.5 * two_mu(problem.catalog.orbits)
+    V = V * np.minimum(np.sqrt(2 * _BOUND * mu / r) / np.linalg.norm(V, axis=0), 1.0)
     a = 1 / (2 / r - (V * V).sum(axis=0) / mu)
     e_cos, e_sin = 1 - r / a, (R * V).sum(axis=0) / np.sqrt(mu * a)
     E, e, n = np.arctan2(e_sin, e_cos), np.hypot(e_sin, e_cos), np.sqrt(mu / a**3)
     cos_E, sin_E = np.cos(E), np.sin(E)
-    table = np.zeros((len(rows), COLUMNS))
+    table = np.zeros((len(epochs), COLUMNS))
     table[:, 0], table[:, 1], table[:, 2] = n, E - e_sin - n * epochs, np.minimum(e, _MOST_ECCENTRIC)
     table[:, 3:6] = (a / r * cos_E * R - sin_E / n * V).T
     table[:, 6:9] = (a / r * sin_E * R + (cos_E - e) / n * V).T

@@ -47,15 +47,20 @@ def epochs_for(problem: Problem, step: float) -> F1:
 
 
 class PassFinder:
-    """The states of `rows` at epochs `step` apart, short enough that relative motion is nearly straight."""
+    """The states of `rows` at epochs `step` apart, short enough that relative motion is nearly straight.
 
-    def __init__(self, problem: Problem, rows: I1, step: float, workers: Workers) -> None:
+    `side` is the number of cells across; by default there is about one cell for each body.
+    """
+
+    def __init__(
+        self, problem: Problem, rows: I1, step: float, workers: Workers, side: int | None = None
+    ) -> None:
         self.problem, self.rows, self.step = problem, rows, step
         orbits, epochs = problem.catalog.orbits[rows], epochs_for(problem, step)
         table, extent = state_table(orbits, epochs, workers), extent_of(orbits)
         speed = np.median(orbits[:, 0] * np.linalg.norm(orbits[:, 3:6], axis=1))
         size = float(problem.parameters.flyby.cell_steps * speed * step)
-        side, size, *arrays = cells_of(table[0], extent, size)
+        side, size, *arrays = cells_of(table[0], extent, size, side)
         starts, places, stacked = (np.empty((len(epochs), *array.shape), array.dtype) for array in arrays)
 
         def fill(k: int) -> None:

@@ -1,0 +1,1 @@
+"""The search for flybys with an engine: see docs/powered-flybys.md."""

@@ -1,0 +1,133 @@
+"""How promising a partial route is: by the time and the propellant that it has left, and by its orbit."""
+
+import math
+from abc import ABC, abstractmethod
+from typing import NamedTuple
+
+import numpy as np
+
+from pgrdv.constants import SPEED
+from pgrdv.kernels.jit import F1
+from pgrdv.kernels.reach.records import Flyby, Tip
+from pgrdv.selection.powered.level import Level
+from pgrdv.selection.powered.sky import Sky
+
+#: Slopes are taken over this share of a usual leg.
+_NUDGE = 0.25
+#: No spacecraft is expected to burn more than this share of the mass that it has.
+_MOST_BURNT = 0.9
+
+
+class Ranks(NamedTuple):
+    """Lower is better. With each rank go its rises for a day more and for an AU/day more of delta-v."""
+
+    ranks: F1
+    by_day: F1
+    by_dv: F1
+
+
+class Outlook(ABC):
+    """`pace` is the days of a usual leg. A prize of 1 is worth one such leg."""
+
+    def __init__(self, sky: Sky, pace: float) -> None:
+        self.sky, self.pace, self._parameters = sky, pace, sky.problem.parameters.powered
+        mission = sky.problem.mission
+        self._exhaust, self._budget = mission.exhaust_speed / SPEED, mission.budget / SPEED
+        self._dry_mass = mission.dry_mass or 0.0
+
+    @abstractmethod
+    def leg_worth(self, level: Level) -> float:
+        """What a prize of 1 takes off a rank."""
+
+    @abstractmethod
+    def _ranks(self, level: Level, days: F1, extra: F1, dearness: F1) -> F1:
+        """With `days` left and `extra` delta-v still owed. `dearness` is relative to a usual route's."""
+
+    def deadlines(self, level: Level) -> F1:
+        schedule = self.sky.solver.schedule
+        return np.minimum(schedule.latest, level.last(Flyby.launch) + schedule.duration)
+
+    def days_left(self, level: Level) -> F1:
+        return np.maximum(self.deadlines(level) - level.last(Flyby.epoch), 0.0)
+
+    def dv_left(self, level: Level) -> F1:
+        """By the budget and by the mass."""
+        mass = level.last(Flyby.mass)
+        burnable = self._exhaust * np.log(mass / np.maximum(self._dry_mass, (1 - _MOST_BURNT) * mass))
+        return np.minimum(self._budget - level.last(Flyby.spent), burnable)
+
+    def capacity(self, level: Level, days: F1) -> F1:
+        """The delta-v of so many days at full thrust."""
+        burnt = level.chains.tips[:, Tip.acceleration] * days / self._exhaust
+        return -self._exhaust * np.log1p(-np.minimum(burnt, _MOST_BURNT))
+
+    def ranks(self, level: Level, later: float = 0.0, dearer: float = 0.0) -> F1:
+        """Of these routes, or of the same after so many more days and AU/day."""
+        parameters, flybys = self._parameters, level.chains.flybys
+        recent_strain = flybys[:, -1, Flyby.strain] - flybys[:, 0, Flyby.strain]
+        extra = parameters.miss_weight * level.last(Flyby.missed) + parameters.strain_weight * recent_strain
+        widest = self.sky.problem.parameters.flyby.traffic_range
+        dearness = np.clip(level.dearness / np.median(level.dearness), 1 / widest, widest)
+        ranks = self._ranks(level, self.days_left(level) - later, extra + level.homing + dearer, dearness)
+        return ranks - self.leg_worth(level) * level.prizes
+
+    def with_slopes(self, level: Level) -> Ranks:
+        days = _NUDGE * self.pace
+        dv = days * float(np.median(level.chains.tips[:, Tip.acceleration]))
+        ranks = self.ranks(level)
+        by_dv = (self.ranks(level, dearer=dv) - ranks) / dv
+        # A route with propellant to spare still has to tell a near pass from a far one.
+        by_dv = np.maximum(
+            by_dv, _NUDGE * max(float(np.median(by_dv)), _NUDGE**2 * self.leg_worth(level) / dv)
+        )
+        return Ranks(ranks, (self.ranks(level, later=days) - ranks) / days, by_dv)
+
+    def _lasting(self, days: F1) -> F1:
+        """The share of so many days for which a spacecraft stays in about the same traffic."""
+        lasting = self._parameters.traffic_turns * math.tau / self.sky.motion
+        return self._parameters.traffic_weight * lasting / np.hypot(lasting, days)
+
+
+class MostFlybys(Outlook):
+    """The rank is minus the flybys to come, in days of a usual leg.
+
+    A reach grows with the acceleration and the square of the time, and the bodies that are met grow with the
+    square of the reach and with the time. So flybys come at a rate that goes as the 2/5 power of the thrust.
+    """
+
+    def leg_worth(self, level: Level) -> float:
+        return self.pace
+
+    def _ranks(self, level: Level, days: F1, extra: F1, dearness: F1) -> F1:
+        parameters = self._parameters
+        usual = self.pace * float(np.median(level.chains.tips[:, Tip.acceleration]))
+        days = _positive(days, _NUDGE * self.pace)
+        limits = np.array([_positive(self.dv_left(level), _NUDGE * usual), self.capacity(level, days)])
+        # Propellant cannot all be used where the engine would hardly ever be off.
+        usable = (limits**-parameters.duty_power).sum(axis=0) ** (-1 / parameters.duty_power)
+        dv = _positive(usable - extra, _NUDGE * usual)
+        flybys = days * (dv / days * self.pace / usual) ** parameters.dv_power
+        return -flybys * dearness ** -self._lasting(days)
+
+
+class LeastPropellant(Outlook):
+    """The rank is the delta-v of a whole route of `n` bodies, whose usual leg costs `leg_cost` AU/day."""
+
+    def __init__(self, sky: Sky, n: int, leg_cost: float) -> None:
+        super().__init__(sky, sky.problem.programme.pace(n))
+        self._n, self._leg_cost = n, leg_cost
+
+    def leg_worth(self, level: Level) -> float:
+        return self._leg_cost
+
+    def _ranks(self, level: Level, days: F1, extra: F1, dearness: F1) -> F1:
+        schedule, left = self.sky.solver.schedule, self._n - level.length
+        # A route that has run out of time is very dear, but not infinitely so.
+        pace = np.clip(days / max(left, 1), 0.5 * schedule.shortest, schedule.longest)
+        to_go = left * self._leg_cost * (self.pace / pace) ** self._parameters.time_power
+        return level.last(Flyby.spent) + extra + to_go * dearness ** self._lasting(days)
+
+
+def _positive(values: F1, scale: float) -> F1:
+    """The values where they are well above `scale`, and falling smoothly towards zero below it."""
+    return 0.5 * (values + np.hypot(values, scale))
