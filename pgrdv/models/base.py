@@ -46,6 +46,8 @@ class LegModel(ABC):
     timing_work = 30.0
     #: The fraction by which a route's cost may be off until it is flown. Above zero, flying is slow.
     doubt = 0.0
+    #: Whether `tour` is quick. If not, a result offers only routes that its search has flown.
+    has_estimates = True
     #: The central body's radius in metres, if the model lets no arc pass within it.
     radius: float | None = None
 

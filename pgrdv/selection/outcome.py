@@ -45,6 +45,9 @@ def _tours(state: SearchState, routes: list[Route]) -> tuple[Tour, ...]:
 def _shorter(state: SearchState) -> list[Route]:
     """The best route of each smaller length, which may be the next longer one less a body."""
     problem, longer = state.problem, max(state.best, key=lambda route: len(route.rows))
+    if not problem.model.has_estimates:
+        flown = {len(route.rows): route for route in sorted(state.tours, key=problem.rank, reverse=True)}
+        return [flown[n] for n in sorted(flown) if n < len(longer.rows)]
     longest_retimed = problem.parameters.outcome.longest_retimed
     if len(longer.rows) > longest_retimed and problem.mission.cover:
         # Parts of a long cover answer no question, and would make its file hundreds of times larger.
@@ -82,6 +85,8 @@ def _runners_up(state: SearchState) -> list[Route]:
     problem, parameters = state.problem, state.problem.parameters.outcome
     chosen, named = list(state.best), frozenset(problem.singled_out.tolist())
     for route in state.pool.best(len(chosen[0].rows)):
+        if not problem.model.has_estimates and route not in state.tours:
+            continue
         own = problem.claims(route) - named
         most_shared = parameters.shared_bodies * len(own)
         if own and all(len(own & problem.claims(other)) <= most_shared for other in chosen):
