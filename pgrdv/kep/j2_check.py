@@ -7,6 +7,7 @@ from itertools import pairwise
 from pgrdv.catalog.centres import same_centre
 from pgrdv.constants import EARTH_RADIUS, MU_EARTH
 from pgrdv.kep import spending
+from pgrdv.kep.flight import leg_epochs
 from pgrdv.kep.j2 import Event, fly_leg, periapsis
 from pgrdv.kep.orbiters import body_states
 from pgrdv.kep.replay import Findings, Paid
@@ -61,6 +62,10 @@ def _check_leg(tour: Tour, leg: int, burns: Sequence[Burn], found: Findings) -> 
     if len(burns) > MOST_BURNS:
         found.failures.append(f"{name} has {len(burns)} impulses, and may have {MOST_BURNS}")
     found.compare(f"the delta-v of {name}", tour.visits[leg + 1].dv, total_dv(burns))
+    departure, arrival = leg_epochs(tour, leg)
+    if arrival - departure > 2 * tour.mission.tof[1]:
+        # The schedule's own check names this fault, and a damaged epoch could take hours to fly to.
+        return
     events = fly_leg(tour, leg, burns)
     lowest, epoch = lowest_periapsis(events)
     if not lowest >= tour.mission.least_periapsis - _PERIAPSIS_TOLERANCE:
@@ -69,7 +74,7 @@ def _check_leg(tour: Tour, leg: int, burns: Sequence[Burn], found: Findings) -> 
             f"{name} has its periapsis at an altitude of {altitude:,.3f} km at {epoch:.12g}, "
             f"under the least of {least:,.3f}"
         )
-    target = body_states(tour.visits[leg + 1], tour.motion, events[-1].epoch)[0]
+    target = body_states(tour.visits[leg + 1], tour.motion, arrival)[0]
     metres, speed = map(math.dist, events[-1].after, target)
     found.miss_km, found.miss_ms = max(found.miss_km, metres / 1e3), max(found.miss_ms, speed)
     if not (metres <= MISS_M and speed <= MISS_MS):

@@ -31,7 +31,8 @@ def launch_mass(mission: Mission, bodies: ArrayLike, dv: ArrayLike) -> NDArray[n
 
 def launch_price(mission: Mission, mass: Any) -> Any:
     """What a launch of this many kg costs, in MEUR. Takes arrays too."""
-    return (mission.launch_cost or 0.0) + mission.mass_cost * (mass - (mission.dry_mass or 0.0)) ** 2
+    load = mass - (mission.dry_mass or 0.0)
+    return (mission.launch_cost or 0.0) + mission.mass_cost * load * load
 
 
 def tour_price(tour: Tour) -> float:

@@ -167,3 +167,29 @@ def test_a_file_of_format_2_still_opens_and_verifies():
     assert result.score == pytest.approx(json.loads(path.read_text())["score"])
     assert (result.mission.exceptions, result.tours[0].visits[1].group) == ((1, 9000), "b")
     assert pgrdv.kep.verify(result).failures == []
+
+
+def test_a_file_of_format_3_still_opens_and_verifies():
+    """A campaign among the synthetic debris, with every rule that format 2 lacks. Never write it again."""
+    path = KEPT.with_name("format-3") / "campaign.json"
+    result = pgrdv.load(path)
+    assert [len(tour.visits) for tour in result.tours] == [3, 1, 2]
+    assert result.to_dict() == json.loads(path.read_text())
+    assert pgrdv.kep.verify(result).failures == []
+
+
+@pytest.mark.parametrize("junk", [None, -1, 1e300], ids=repr)
+def test_junk_in_a_campaign_gives_our_error_or_a_result_that_can_be_shown_and_judged(junk):
+    kept = pgrdv.load(KEPT.with_name("format-3") / "campaign.json")
+    tours = tuple(replace(tour, mission=kept.mission.replace(must_visit=())) for tour in kept.tours[1:])
+    text, failed = json.dumps(Result(tours[0].mission, tours, tours[1].dv).to_dict()), 0
+    for path in paths(json.loads(text)):
+        put(content := json.loads(text), path, junk)
+        try:
+            result = Result.from_dict(content)
+        except FileError:
+            failed += 1
+        else:
+            assert "Total delta-v" in str(result) + result.to_csv()
+            failed += not pgrdv.kep.verify(result)
+    assert 0 < failed < len(paths(json.loads(text)))
