@@ -23,7 +23,7 @@ from pgrdv.route import Route
 from pgrdv.timing.best import best_route
 from pgrdv.timing.legs import legs, states
 from pgrdv.timing.programme import Programme
-from pgrdv.timing.report import Account, Flight, as_tour, manoeuvres
+from pgrdv.timing.report import Account, Flight, as_tour, manoeuvres, route_of
 from pgrdv.timing.ruled import RuledProgramme
 from pgrdv.timing.sampled import SampledProgramme
 from pgrdv.tour import Tour
@@ -50,6 +50,8 @@ class LegModel(ABC):
     has_estimates = True
     #: The central body's radius in metres, if the model lets no arc pass within it.
     radius: float | None = None
+    #: Whether bodies and arcs are conics, so that the search may judge legs by the table of orbits.
+    on_conics = True
 
     def __init__(self, catalog: Catalog, mission: Mission) -> None:
         self.catalog, self.mission = catalog, mission
@@ -80,6 +82,11 @@ class LegModel(ABC):
     def _ruled(self) -> RuledProgramme:
         """The programme that can serve every rule."""
         return SampledProgramme(self)
+
+    @property
+    def motions(self) -> F1:
+        """For each row, the radians a day of the motion by which its legs' costs change. Grids follow it."""
+        return self.catalog.orbits[:, 0]
 
     @property
     def identity(self) -> str:
@@ -125,6 +132,10 @@ class LegModel(ABC):
         if flight.arcs[0].max() >= SINGULAR:
             raise NoTourError(causes.no_arc(self, flight))
         return as_tour(self, flight, self.account(route, flight))
+
+    def sketch(self, route: Route) -> Tour | int:
+        """As `fly`, for a route that is only offered beside the best. Where flying is slow, an estimate."""
+        return self.tour(route) if self.doubt else self.fly(route)
 
     def retimed(self, route: Route, arcs: float) -> Route:
         """The route at the best epochs that a wider look finds, on lattices of so many arcs for each leg."""
@@ -186,6 +197,10 @@ class LegModel(ABC):
             or causes.too_heavy(self.mission, paid)
             or causes.past_budget(self.mission, float(paid.sum()))
         )
+
+    def limit_broken_by(self, tour: Tour, rows: tuple[int, ...]) -> str | None:
+        """As `broken_limit`, for the tour of these rows as it was flown."""
+        return self.broken_limit(route_of(tour, rows))
 
     def _deciding_costs(self, route: Route, flight: Flight) -> F1:
         """The cost of each leg that the mission's limits apply to."""

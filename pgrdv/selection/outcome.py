@@ -32,8 +32,7 @@ def result_of(state: SearchState, run: dict[str, Any], exhausted: bool = False) 
 
 def _tours(state: SearchState, routes: list[Route]) -> tuple[Tour, ...]:
     problem = state.problem
-    # Where flying is slow, these stay estimates.
-    fly = problem.model.tour if problem.model.doubt else problem.model.fly
+    fly = problem.model.sketch
     flown = (
         (route, state.tours.get(route) or fly(route)) for route in routes if problem.within_limits(route)
     )

@@ -93,7 +93,7 @@ class Problem:
     @cached_property
     def motion(self) -> float:
         """The mean motion of a usual body, in rad/day."""
-        return float(np.median(self.catalog.orbits[:: len(self.catalog) // _SAMPLE + 1, 0]))
+        return float(np.median(self.model.motions[:: len(self.catalog) // _SAMPLE + 1]))
 
     @cached_property
     def digest(self) -> str:

@@ -81,7 +81,7 @@ def keeps_limits(problem: Problem, route: Route, tour: Tour) -> bool:
     if deciding_dv(tour) > mission.budget:
         return False
     limited = mission.leg_dv_max is not None or mission.is_chemical
-    return not (limited and problem.model.broken_limit(route_of(tour, route.rows)))
+    return not (limited and problem.model.limit_broken_by(tour, route.rows))
 
 
 def _near_miss(state: SearchState) -> Route | None:

@@ -59,7 +59,7 @@ def _gaps(problem: Problem, parameters: GreedyParameters, epoch: float, legs: in
     """Days to the next departure that leave as much time for each of the remaining legs."""
     programme = problem.programme
     left = min(programme.latest, programme.earliest + programme.duration) - epoch
-    most = np.clip(left / legs, programme.shortest, programme.longest - problem.mission.wait)
+    most = np.clip(left / legs, programme.shortest, programme.longest - programme.mission.wait)
     least = 0.0 if problem.objective.day_price else parameters.least_share * most
     return np.geomspace(
         max(least, programme.shortest, most / parameters.flights**2), most, parameters.flights

@@ -31,7 +31,7 @@ def polished(problem: Problem, rows: ArrayLike, epochs: ArrayLike, waits: ArrayL
     """The route at the local optimum nearest to these times, which need not quite keep to their bounds."""
     programme = problem.programme
     epochs = programme.repaired(np.array([epochs], dtype=float))
-    idle = np.array(waits, dtype=float) if problem.mission.wait else None
+    idle = np.array(waits, dtype=float) if problem.programme.mission.wait else None
     return programme.polish(np.array(rows, dtype=np.int64), epochs, waits=idle).routes()[0]
 
 

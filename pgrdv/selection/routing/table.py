@@ -64,7 +64,7 @@ class Table:
         self._dearest = table.dearest_leg * self.leg_price * (1 + lateness)
         self._breach = table.breach * self._dearest
 
-        wait = int(min(problem.mission.wait / line.step + ROUNDING, len(line.epochs)))
+        wait = int(min(problem.programme.mission.wait / line.step + ROUNDING, len(line.epochs)))
         size = len(hops) * len(line.jumps) * len(line.epochs)
         grid = Grid(len(line.epochs), line.jumps[0], len(line.jumps), wait, line.corridor, layers, size)
         rules = [self._lane(k, min(spare, layers - 1), wait) for k, (_, spare) in enumerate(allowances)]
@@ -110,7 +110,7 @@ class Table:
 
     def _legs(self, grid: Grid, hops: I2, workers: Workers) -> tuple[S1, S2]:
         """`Setting.costs` and `Setting.usual`."""
-        mission, line = self.problem.mission, self.timeline
+        mission, line = self.problem.programme.mission, self.timeline
         arrivals = np.arange(grid.nodes) + np.array(line.jumps)[:, None]
         exists = (arrivals < grid.nodes) & (line.windows >= 0)
         exists &= line.windows.take(arrivals, mode="clip") == line.windows

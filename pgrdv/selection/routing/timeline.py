@@ -57,8 +57,8 @@ def timeline_of(
 
     flown = max(np.diff(stretch.epochs).max() for stretch in piece)
     reach = max(usable) if few else max(parameters.reach * pace, flown)
-    reach = min(reach, programme.longest - problem.mission.wait)
-    period = math.tau / problem.catalog.orbits[[row for stretch in piece for row in stretch.rows], 0].max()
+    reach = min(reach, programme.longest - programme.mission.wait)
+    period = math.tau / problem.model.motions[[row for stretch in piece for row in stretch.rows]].max()
     step = min(pace / drawn(parameters.leg_nodes, rng), period / parameters.period_nodes)
 
     cells, total = min(cells, parameters.pair_cells), days[0] if shared else sum(days)
