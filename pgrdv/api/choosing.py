@@ -46,6 +46,7 @@ def search(
     changes: any field of the mission, such as `targets`, `spacecraft`, `dv_max`, `value` or `cover`.
     model: "lambert", or "linear" to search on the paper's model alone. Or your own function, with the
         signature of `delta_v`, for a rendezvous. A tour's `dv` is on exact arcs whichever decides.
+        In Earth orbit the model is "j2", which the default also means, and every tour is flown under J2.
     time_limit: seconds of wall time, compilation apart; 10 if there is no `effort` either.
     effort: a number of rounds. With a seed, it gives the same result on any number of threads.
     threads: None for every core.
@@ -69,7 +70,7 @@ def search(
     islands = None if islands is None else whole_number("--islands", islands, 1, MAX_THREADS)
     time_limit = DEFAULT_TIME_LIMIT if time_limit is None and effort is None else time_limit
     problem = Problem(catalog, mission.replace(**changes), model, graph, where)
-    if isinstance(model, str) and problem.model.name != model:
+    if model == "linear" and problem.model.name != model:
         warnings.warn(
             "An engine needs exact arcs, so --model linear is not used.", PgrdvWarning, stacklevel=2
         )

@@ -8,12 +8,12 @@ from numpy.typing import NDArray
 
 from pgrdv.catalog import Catalog
 from pgrdv.catalog.lookup import as_ids
+from pgrdv.catalog.motion import for_window
 from pgrdv.errors import InputError, NoTourError
 from pgrdv.mission import Mission
 from pgrdv.models import ModelChoice, causes, model_of
 from pgrdv.objectives.base import UNFLYABLE
 from pgrdv.timing.best import best_route
-from pgrdv.timing.report import route_of
 from pgrdv.timing.sequence import check_kinds, fixed_sequence
 from pgrdv.tour import Tour
 from pgrdv.workers import Workers, thread_count
@@ -30,7 +30,8 @@ def solve(
     Dynamic programming on a grid of epochs gives the start; `solver` is our "sqp" or NLopt's "slsqp".
     `model` chooses the epochs: "lambert", "linear", or a function like `delta_v`. The tour's `dv` is exact
     either way. With an engine the arcs are always exact, and the tour comes back verified by a low-thrust
-    solve. If no timing keeps to the limits, NoTourError names the one that stands in the way.
+    solve. In Earth orbit the model is "j2", which the default also means, and the tour is flown under J2.
+    If no timing keeps to the limits, NoTourError names the one that stands in the way.
     """
     bodies, mission = fixed_sequence(catalog, ids, mission)
     legs = model_of(bodies, mission, model)
@@ -41,8 +42,10 @@ def solve(
     if isinstance(tour, int):
         raise NoTourError(legs.why_unflyable(route, tour))
     # Where the route's figures are in doubt, those of the flight overrule them.
-    flown = route_of(tour, route.rows)
-    if broken := causes.past_budget(mission, tour.dv) if legs.doubt else legs.broken_limit(flown):
+    broken = (
+        causes.past_budget(mission, tour.dv) if mission.has_engine else legs.limit_broken_by(tour, route.rows)
+    )
+    if broken:
         raise NoTourError(broken)
     return tour
 
@@ -62,12 +65,17 @@ class Solutions:
 
 
 def solve_many(
-    catalog: Catalog, sequences: Any, mission: Mission, model: ModelChoice = "linear", threads: int | None = 1
+    catalog: Catalog,
+    sequences: Any,
+    mission: Mission,
+    model: ModelChoice | None = None,
+    threads: int | None = 1,
 ) -> Solutions:
     """Local SQP from equal flight times for each row of an (m, N) array of IDs.
 
     This is an inner evaluator: it applies the mission's rules on times, arcs and costs, and leaves to its
     caller the budget and the rules on which bodies to visit. `threads=None` uses every core.
+    The `model` is by default the quickest: "linear", or in Earth orbit "j2".
     """
     check_kinds(catalog, mission)
     ids = as_ids(sequences)
@@ -76,7 +84,12 @@ def solve_many(
     count, n = ids.shape
     mission.check_fits(n)
     catalog = catalog.including(ids)
-    rows, programme = catalog.rows(ids), model_of(catalog, mission, model).programme
+    rows = catalog.rows(ids)
+    if catalog.in_earth_orbit:
+        # Each body is tabulated over the window, so only those that are named are kept.
+        named, places = np.unique(rows, return_inverse=True)
+        catalog, rows = for_window(catalog.take(named), mission.window), places.reshape(rows.shape)
+    programme = model_of(catalog, mission, model).programme
     start, model_dv = programme.equal_times(n), np.empty(count)
     epochs, waits = np.zeros((2, count, n))
 

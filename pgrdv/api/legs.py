@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from pgrdv.catalog import Catalog
 from pgrdv.catalog.centres import same_centre
+from pgrdv.catalog.earth import MOTIONS
 from pgrdv.constants import AU, DAY
 from pgrdv.epochs import YEAR, to_mjds, warn_of_odd_epochs
 from pgrdv.errors import InputError
@@ -16,6 +17,9 @@ from pgrdv.kernels.grid import grid_costs
 from pgrdv.kernels.legs import LINEAR
 from pgrdv.kernels.revolutions import ArcRules
 from pgrdv.limits import MAX_REVOLUTIONS
+from pgrdv.models.j2 import J2Model
+from pgrdv.models.j2_rules import NOT_IN_EARTH_ORBIT, check_choice
+from pgrdv.timing.drift_pairs import legs_between
 from pgrdv.timing.legs import legs, model_code
 from pgrdv.units import in_unit
 
@@ -38,7 +42,7 @@ def delta_v(
     targets: Catalog,
     departure: Any,
     tof: Any,
-    model: str = "linear",
+    model: str | None = None,
     *,
     revolutions: int = 0,
     either_way: bool = False,
@@ -48,7 +52,9 @@ def delta_v(
 
     The catalogues count as vectors, and broadcast as in NumPy with `departure` (epochs of any kind) and
     `tof` (days, or any span of time). A leg that the model cannot fly, such as an arc of exactly 180
-    degrees, costs 2e9.
+    degrees, costs 2e9. The `model` is "linear" by default, or "lambert".
+
+    In Earth orbit it is "j2", which the default and "lambert" also mean: the estimate by drift orbits.
 
     With `revolutions` or `either_way`, which need `model="lambert"`, a leg is the cheapest of its arcs.
     Those that pass within `origins.radius` of the centre are then left out, unless `through_centre`.
@@ -61,7 +67,13 @@ def delta_v(
         raise InputError(
             "The origins and the targets orbit different central bodies (mu). Use one catalogue."
         )
-    code = model_code(model)
+    if origins.in_earth_orbit or targets.in_earth_orbit:
+        _check_earth_orbit(origins, targets, model, revolutions, either_way, through_centre)
+        epochs, days = to_mjds(departure, "A departure"), _flight_times(tof)
+        return legs_between(origins, targets, epochs, days, _shape(len(origins), len(targets), epochs, days))
+    if model == J2Model.name:
+        raise InputError(NOT_IN_EARTH_ORBIT)
+    code = model_code("linear" if model is None else model)
     rules = _rules(origins, targets, code, revolutions, either_way, through_centre)
     if rules is None and _is_plain(len(origins.ids), targets, departure, tof):
         row, tables = np.empty((1, len(targets.ids))), (_transposed(origins), _transposed(targets))
@@ -84,6 +96,18 @@ def delta_v(
     return legs(code, origins.orbits, rows, columns, epochs, days, target_orbits=targets.orbits, rules=rules)[
         0
     ]
+
+
+def _check_earth_orbit(origins: Catalog, targets: Catalog, model: Any, *arc_options: Any) -> None:
+    if not (origins.in_earth_orbit and targets.in_earth_orbit) or origins.motion != targets.motion:
+        raise InputError(
+            f"The origins move {MOTIONS[origins.motion]}, and the targets {MOTIONS[targets.motion]}. "
+            "Use one catalogue."
+        )
+    check_choice(model)
+    for name, value in zip(("revolutions", "either_way", "through_centre"), arc_options, strict=True):
+        if value:
+            raise InputError(f"{name} is for Lambert arcs. In Earth orbit a leg drifts under J2, so drop it.")
 
 
 def _rules(

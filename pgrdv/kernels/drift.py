@@ -12,6 +12,7 @@ from pgrdv.kernels.drift_cost import (
     COST,
     ELEMENTS,
     INCLINATION,
+    MOTION,
     NODE,
     OBLATE,
     ORIGIN,
@@ -20,7 +21,6 @@ from pgrdv.kernels.drift_cost import (
     TARGET,
     TOF,
     drift_costs,
-    mean_motion,
 )
 from pgrdv.kernels.jit import F1, F2, F3, I1, inline, kernel
 from pgrdv.kernels.orbits import wrap
@@ -31,9 +31,10 @@ Complex1: TypeAlias = Annotated[NDArray[np.complex128], numba.complex128[::1]]
 SINE, COSINE = ELEMENTS, ELEMENTS + 1
 COLUMNS = ELEMENTS + 2
 
-#: The screen leaves out eccentricity, the chord and the swing. So it passes legs up to this many times the
-#: ceiling, and so many m/s more.
-_SCREEN_FACTOR, _SCREEN_SLACK = 1.15, 12.0
+#: The screen leaves out eccentricity and the chord, so it passes legs up to this many times the ceiling.
+_SCREEN_FACTOR = 1.15
+#: It passes so many m/s more for the terms in J2 squared; and so many for the swing at both ends.
+_SCREEN_SLACK, _MOST_SWING = 2.0, 12.0
 #: A chord stops growing at a diameter, which is this many radians of arc.
 _DIAMETER = 2.0
 #: The imaginary step, in days. No difference is taken, so it can be too small to leave any error.
@@ -100,21 +101,21 @@ def may_cost_under(bodies: Drifting, origin: int, target: int, start: float, tof
     c1, c2 = _at(bodies, origin, leaving, COSINE), _at(bodies, target, arriving, COSINE)
     tilt = _at(bodies, target, arriving, INCLINATION) - _at(bodies, origin, leaving, INCLINATION)
     gap = _at(bodies, target, arriving, NODE) - _at(bodies, origin, leaving, NODE)
-    speed, most = 0.5 * (v1 + v2), _SCREEN_FACTOR * most + _SCREEN_SLACK
+    speed, most = 0.5 * (v1 + v2), _SCREEN_FACTOR * most + _SCREEN_SLACK + _MOST_SWING * bodies.swings
 
-    drift = 0.5 * tof * (_precession(v1) * c1 + _precession(v2) * c2)
+    drift = 0.5 * tof * (precession(v1) * c1 + precession(v2) * c2)
     turn = speed * min(abs(wrap(gap + drift)), _DIAMETER)
     # Each m/s of the two transfers moves the drift orbit by half as much, and its node by `lever` times that.
-    lever = 0.5 * tof * _precession(speed + 0.25 * most)
+    lever = 0.5 * tof * precession(speed + 0.25 * most)
     leverage = 1 + s1 * s2 * lever * lever * (49 * c1 * c2 + s1 * s2)
     closes = s1 * s2 * turn * turn <= most * most * max(leverage, 1.0)
     return closes & ((v2 - v1) ** 2 + (speed * tilt) ** 2 <= most * most)
 
 
 @inline
-def _precession(speed: float) -> float:
+def precession(speed: float) -> float:
     """How fast the node of a circular orbit in the equator goes back, in radians a day."""
-    return 1.5 * OBLATE * (speed * speed) ** 2 * mean_motion(speed)
+    return 1.5 * OBLATE * MOTION * speed**7
 
 
 @kernel

@@ -47,14 +47,14 @@ _TINY = 1e-3
 #: The slowest drift orbit, as a share of the origin's speed. No leg that is worth flying nears it.
 _SLOWEST = 0.3
 
-#: For a circular speed v: the mean motion in radians a day is _MOTION v^3, and J2 (R/a)^2 is OBLATE v^4.
-_MOTION, OBLATE = DAY / MU_EARTH, J2 * (EARTH_RADIUS / MU_EARTH) ** 2
+#: For a circular speed v: the mean motion in radians a day is MOTION v^3, and J2 (R/a)^2 is OBLATE v^4.
+MOTION, OBLATE = DAY / MU_EARTH, J2 * (EARTH_RADIUS / MU_EARTH) ** 2
 
 
 @inline
 def mean_motion(speed: float) -> float:
     """In radians a day."""
-    return _MOTION * speed * speed * speed
+    return MOTION * speed * speed * speed
 
 
 @inline
@@ -64,7 +64,7 @@ def secular_rates(speed: float, cosine: float, oval: float) -> tuple[float, floa
     `cosine` is the inclination's, and `oval` is 1 / (1 - e^2). The node's has its term in J2 squared.
     """
     squared = speed * speed
-    motion = _MOTION * squared * speed
+    motion = MOTION * squared * speed
     flattening = OBLATE * squared * squared * oval * oval
     k, c2 = flattening * motion, cosine * cosine
     node = -1.5 * k * cosine * (1 - flattening * (1 - 4.75 * c2))

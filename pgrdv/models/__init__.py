@@ -9,6 +9,7 @@ from pgrdv.models.base import LegModel
 from pgrdv.models.engines import engine_model
 from pgrdv.models.impulsive import heeded_radius
 from pgrdv.models.j2 import J2Model
+from pgrdv.models.j2_rules import check_choice, check_keplerian
 from pgrdv.models.lambert import LambertModel
 from pgrdv.models.linear import LinearModel
 from pgrdv.models.revolutions import RevolutionsModel
@@ -22,12 +23,17 @@ ModelChoice: TypeAlias = str | CostFunction | type[LegModel]
 _NAMED: dict[str, type[LegModel]] = {"linear": LinearModel, "lambert": LambertModel}
 
 
-def model_of(catalog: Catalog, mission: Mission, choice: ModelChoice = "lambert") -> LegModel:
-    """The leg model for these bodies under this mission. An engine overrules a name."""
+def model_of(catalog: Catalog, mission: Mission, choice: ModelChoice | None = "lambert") -> LegModel:
+    """The leg model for these bodies and this mission; for None the quickest. An engine overrules a name."""
+    if catalog.in_earth_orbit:
+        if isinstance(choice, type) and issubclass(choice, J2Model):
+            return choice(catalog, mission)
+        check_choice(choice)
+        return J2Model(catalog, mission)
+    check_keplerian(mission, choice)
+    choice = "linear" if choice is None else choice
     if isinstance(choice, type) and issubclass(choice, LegModel):
         return choice(catalog, mission)
-    if catalog.motion != "kepler":
-        return J2Model(catalog, mission)
     if callable(choice):
         return UserModel(catalog, mission, choice)
     if not isinstance(choice, str) or choice not in _NAMED:

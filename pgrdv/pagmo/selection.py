@@ -121,7 +121,7 @@ class SelectionProblem(TourProblem):
             raise InputError(f"This problem's tours {broken[0]}, and that one does not, so it has no vector.")
         if not isinstance(tour, Tour):
             return self.vector_of(rows, programme.equal_times(task.most))
-        route = route_of(replace(tour, mission=self.mission), tuple(rows))
+        route = route_of(replace(tour, mission=programme.mission), tuple(rows))
         return self.vector_of(rows, programme.repaired(np.array([route.epochs]))[0], route.waits)
 
     def vector_of(self, rows: Sequence[int], epochs: ArrayLike, waits: ArrayLike = ()) -> F1:

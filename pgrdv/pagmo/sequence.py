@@ -36,7 +36,7 @@ class SequenceProblem(TourProblem):
 
     The fitness is::
 
-        the delta-v in m/s under `model`, "linear", "lambert" or a function, plus any `day_cost`;
+        the delta-v in m/s under `model`, plus any `day_cost`;
             with minimise="time", the days from the window's start to the last arrival instead
         if `multi_objective`: the days from the first departure to the last arrival
         if `constrained`, each at most zero:
@@ -47,6 +47,8 @@ class SequenceProblem(TourProblem):
                 come first, and have the higher limit
             with `drop` and `mass`: the launch mass over `mass`, less one
             with dv_max or a dry mass: the delta-v less the budget
+
+    The `model` is "linear" by default, or "lambert" or a function; in Earth orbit it is "j2".
 
     With an engine the arcs are always exact. With `constrained=False` there are only bounds. Times that would
     overrun the window or the duration shrink in proportion, so every vector is a tour within them, and a leg
@@ -64,7 +66,7 @@ class SequenceProblem(TourProblem):
         catalog: Catalog,
         ids: Any,
         mission: Mission,
-        model: ModelChoice = "linear",
+        model: ModelChoice | None = None,
         constrained: bool | None = None,
         *,
         multi_objective: bool = False,
@@ -158,7 +160,7 @@ class SequenceProblem(TourProblem):
 
         If the mission has a `wait`, the epochs are each leg's departure and arrival in turn.
         """
-        mission, n = self.mission, len(self.bodies)
+        mission, n = self.legs.programme.mission, len(self.bodies)
         moments = self._vector(self._moments(tour) if isinstance(tour, Tour) else tour)
         epochs, waits = np.append(moments[0], moments[1:] + mission.stay), np.zeros(n * bool(mission.wait))
         if mission.wait:
@@ -178,7 +180,7 @@ class SequenceProblem(TourProblem):
                 f"The tour visits {tour.ids}, but this problem times {self.bodies.ids.tolist()}. "
                 "Build a SequenceProblem from tour.ids."
             )
-        if not self.mission.wait:
+        if not self.legs.programme.mission.wait:
             return tour.epochs
         return [epoch for visit in tour.visits for epoch in (visit.arrival, visit.departure)][1:-1]
 

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from pgrdv.catalog import Catalog
+from pgrdv.catalog.motion import for_window
 from pgrdv.errors import MissionError, PgrdvWarning
 from pgrdv.kernels.jit import F1, I1
 from pgrdv.mission import Mission
@@ -34,7 +35,7 @@ def eligible(catalog: Catalog, mission: Mission, graph: Any, where: str | None) 
         keep &= ~np.isin(catalog.ids, mission.exclude)
     if len(set(catalog)) < len(catalog):
         keep &= catalog.rows(catalog.ids) == np.arange(len(catalog))
-    return catalog if keep.all() else catalog.take(keep)
+    return for_window(catalog if keep.all() else catalog.take(keep), mission.window)
 
 
 def _in_graph(catalog: Catalog, graph: Any, named: list[str]) -> np.ndarray:

@@ -16,9 +16,8 @@ from pgrdv.timing.schedule import Schedule
 if TYPE_CHECKING:
     from pgrdv.models.j2 import J2Model
 
-#: A leg's cost changes as the target passes the drift orbit, in about this many orbits if the two are
-#: 50 km apart in low orbit. Lattices take it for a turn, as they would one orbit about the Sun.
-_ORBITS_IN_BEAT = 100.0
+#: The most arcs in a lattice, for all its legs together: about half a second's work.
+_MOST_ARCS = 2e6
 
 
 def drift_legs(
@@ -91,10 +90,14 @@ class DriftProgramme(SampledProgramme):
     def __init__(self, model: "J2Model") -> None:
         super().__init__(model)
         Schedule.__init__(self, plainly_timed(model.mission))
+        self.most_arcs = _MOST_ARCS
 
     @property
     def kernels(self) -> list[Any]:
-        return [many_drifts, *super().kernels]
+        """With those of the flight, which every tour needs too."""
+        from pgrdv.flight.j2 import KERNELS
+
+        return [*KERNELS, many_drifts, *super().kernels]
 
     def paid_slopes(self, sequences: I2, epochs: F2, waits: F2) -> tuple[F3, F3]:
         tofs = self.flight_times(epochs, waits)
@@ -103,4 +106,4 @@ class DriftProgramme(SampledProgramme):
         return by_departure, by_tof
 
     def _motion(self, sequences: I1 | I2) -> np.ndarray:
-        return super()._motion(sequences) / _ORBITS_IN_BEAT
+        return self.leg_model.motions[sequences].mean(axis=-1)

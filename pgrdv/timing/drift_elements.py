@@ -7,10 +7,10 @@ else moves a body, such as drag or the Moon, is in the table as far as its own t
 import math
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from pgrdv.catalog import Catalog
-from pgrdv.catalog.motion import states
+from pgrdv.catalog.motion import decay_epochs, states
 from pgrdv.constants import EARTH_RADIUS, J2, MU_EARTH
 from pgrdv.kernels.drift import COLUMNS, COSINE, SINE, Drifting
 from pgrdv.kernels.drift_cost import ECC_X, ECC_Y, ELEMENTS, INCLINATION, NODE, PHASE, SPEED, secular_rates
@@ -24,21 +24,35 @@ _MOST_CELLS = 4e6
 _CELLS_AT_ONCE = 100_000
 
 
-def drifting(catalog: Catalog, span: tuple[float, float], least_periapsis: float) -> Drifting:
-    """The table of a catalogue, for legs within `span`. A body that has decayed has NaN from then on."""
+def drifting(
+    catalog: Catalog, span: tuple[float, float], least_periapsis: float, notice: float = 0.0
+) -> Drifting:
+    """The table of a catalogue, for legs within `span`. A body is NaN from `notice` days before its decay."""
     step = _STEP * max(math.ceil(len(catalog) * (span[1] - span[0]) / _STEP / _MOST_CELLS), 1)
     # Columns fall on whole steps from MJD 0, so that a leg's cost does not depend on the span.
     epochs: F1 = step * np.arange(math.floor(span[0] / step), math.floor(span[1] / step) + 2, dtype=float)
     table = np.empty((len(catalog), len(epochs), COLUMNS))
     # Precessing elements are steady, and so already the mean of what a spacecraft beside the body has.
     steady = catalog.motion == "precessing"
+    lost = decay_epochs(catalog, span) - notice
     rows, size = np.arange(len(catalog)), max(_CELLS_AT_ONCE // len(epochs), 1)
     for first in range(0, len(catalog), size):
         some = slice(first, first + size)
-        elements = mean_elements(states(catalog, rows[some, None], epochs), 0.0 if steady else J2)
+        state = states(catalog, rows[some, None], epochs)
+        # Once a body has decayed, SGP4 may give it any state, even one on no ellipse.
+        state[epochs >= lost[some, None]] = np.nan
+        elements = mean_elements(state, 0.0 if steady else J2)
         table[some, :, :ELEMENTS] = _unwrapped(elements, epochs)
     table[..., SINE], table[..., COSINE] = np.sin(table[..., INCLINATION]), np.cos(table[..., INCLINATION])
     return Drifting(table, float(epochs[0]), step, float(least_periapsis), steady)
+
+
+def elements_at(bodies: Drifting, rows: ArrayLike, epochs: ArrayLike) -> NDArray[np.float64]:
+    """The table's columns along a first axis, for rows and MJDs that broadcast."""
+    steps = (np.asarray(epochs) - bodies.first) / bodies.step
+    k = np.clip(steps.astype(int), 0, bodies.elements.shape[1] - 2)
+    before, after = bodies.elements[np.asarray(rows), k], bodies.elements[np.asarray(rows), k + 1]
+    return np.moveaxis(before + (steps - k)[..., None] * (after - before), -1, 0)
 
 
 def mean_elements(state: NDArray[np.float64], j2: float = J2) -> NDArray[np.float64]:

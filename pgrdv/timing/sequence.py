@@ -4,6 +4,7 @@ import math
 from typing import Any
 
 from pgrdv.catalog import Catalog
+from pgrdv.catalog.motion import for_window
 from pgrdv.errors import InputError, MissionError
 from pgrdv.mission import Mission, body_list
 
@@ -43,6 +44,7 @@ def fixed_sequence(catalog: Catalog, ids: Any, mission: Mission) -> tuple[Catalo
     _check_groups(order, groups_of(bodies, mission), mission)
     if mission.value:
         bodies.column(mission.value)
+    bodies = for_window(bodies, mission.window)
     mission.warn_of_odd_window(bodies.epoch)
     # A sequence has no choice of length, so where time has a price, that is the score under a budget too.
     timed = mission.day_cost or mission.minimise == "time"

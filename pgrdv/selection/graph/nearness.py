@@ -14,16 +14,17 @@ from pgrdv.workers import Workers
 
 def usual_flight(problem: Problem, n: int) -> float:
     """The days of a flight when `n` bodies fill the window."""
-    return min(problem.programme.pace(n) - problem.mission.stay, problem.mission.tof[1])
+    return min(problem.programme.pace(n) - problem.mission.stay, problem.programme.mission.tof[1])
 
 
 def is_short(problem: Problem, tof: float) -> bool:
-    return problem.motion * tof <= problem.parameters.graph.short_arc
+    """Whether relative motion is nearly straight over such a flight."""
+    return problem.model.on_conics and problem.motion * tof <= problem.parameters.graph.short_arc
 
 
 def points(problem: Problem, rows: ArrayLike, epochs: ArrayLike, tof: float) -> np.ndarray:
     """Coordinates in m/s, along the first axis. A leg of `tof` days costs about the distance between two."""
-    if is_short(problem, tof):
+    if is_short(problem, tof) or not problem.model.on_conics:
         return problem.model.points(rows, epochs, tof)
     # On a long flight the size, the shape and the plane of the orbit are each changed where that is cheapest.
     orbits = problem.catalog.orbits[np.asarray(rows)].T

@@ -35,7 +35,7 @@ class Grid(NamedTuple):
         No flight takes longer than `reach` usual legs.
         """
         programme = problem.programme
-        mission = problem.mission
+        mission = programme.mission
         parameters = problem.parameters.rendezvous
         n, pace, shortest = request.n, request.pace(problem), programme.shortest
         window = max(min(programme.latest, request.deadline) - programme.earliest, (n - 1) * shortest)

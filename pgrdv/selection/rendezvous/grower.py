@@ -46,7 +46,8 @@ class RendezvousGrower(Grower):
     @property
     def kernels(self) -> tuple[Any, ...]:
         engine = [estimate_legs] * (self.problem.programme.acceleration > 0)
-        return *_LISTING, expand, look_back, thin, allow_waits, *engine
+        listing = _LISTING if self.problem.model.on_conics else (file_arcs,)
+        return *listing, expand, look_back, thin, allow_waits, *engine
 
     @cached_property
     def _scale(self) -> float | None:
@@ -54,7 +55,7 @@ class RendezvousGrower(Grower):
         problem = self.problem
         if len(problem.catalog) <= problem.parameters.graph.complete:
             return None
-        if isinstance(problem.model, ImpulsiveModel):
+        if isinstance(problem.model, ImpulsiveModel) or not problem.model.on_conics:
             return 1.0
         scale = geometric_scale(problem, usual_flight(problem, problem.usual_length))
         return scale and scale / self._parameters.model_doubt

@@ -61,6 +61,11 @@ class Lister:
         arcs = np.quantile(self.orbits[:, 0], parameters.fast_quantile) * self._tofs
         self._doubts = (parameters.doubt + parameters.doubt_growth * arcs**2) / (scale or 1 / _NO_SCREEN)
 
+    @staticmethod
+    def trials(problem: Problem) -> float:
+        """How many arcs it pays to try along hops, for each one that is wanted."""
+        return problem.parameters.rendezvous.trials_an_arc
+
     def flights(self, cut: float, free: Free) -> Flights:
         limits = np.minimum(cut * self._shares, self._ceilings)
         screens = np.minimum((limits + sum(free)) * self._doubts, _NO_SCREEN)

@@ -17,19 +17,24 @@ from pgrdv.selection.graph.partners import cheapest_partners, gaps_among, neares
 from pgrdv.selection.problem import ANY, Problem
 from pgrdv.selection.rendezvous.grid import Grid
 from pgrdv.selection.rendezvous.listing import NOTHING_FREE, Free, Lister
+from pgrdv.selection.rendezvous.plain_listing import PlainLister
 from pgrdv.selection.rendezvous.sweeping import Sweeper
 from pgrdv.workers import Workers
 
 
 def flight_of(problem: Problem, grid: Grid) -> float:
     """The days of a usual flight on a grid."""
-    return min(grid.pace - problem.mission.stay, problem.mission.tof[1])
+    return min(grid.pace - problem.mission.stay, problem.programme.mission.tof[1])
 
 
 def can_sweep(problem: Problem, grid: Grid, scale: float | None) -> bool:
     """Whether the cheap arcs are those between bodies that are near in mid-flight, and any may be flown."""
     any_hop = problem.hops is None and not len(problem.few_groups)
     return scale is not None and any_hop and is_short(problem, flight_of(problem, grid))
+
+
+def lister_for(problem: Problem) -> type[Lister]:
+    return Lister if problem.model.on_conics else PlainLister
 
 
 class Network:
@@ -60,7 +65,7 @@ class Network:
         dearest = self._dearest_leg(request)
         # No good route has legs of half the dearest on average.
         most_spent = min(mission.budget, request.n * dearest / 2)
-        self._lister = Lister(problem, rows, grid, scale, most_spent, workers)
+        self._lister = lister_for(problem)(problem, rows, grid, scale, most_spent, workers)
         self._flight = flight_of(problem, grid)
         self._allowed = None if problem.hops is None else problem.hops.among(rows)
         if can_sweep(problem, grid, scale):
@@ -103,7 +108,7 @@ class Network:
     def _hops(self, size: float, scale: float | None) -> list[Hops]:
         """The hops along which to list `size` arcs, in sets that each get an equal share of them."""
         problem, bodies = self.problem, len(self.rows)
-        count = int(self._parameters.trials_an_arc * size / self.grid.departures)
+        count = int(self._lister.trials(problem) * size / self.grid.departures)
         every_pair = count >= bodies * (bodies - 1) and not len(problem.few_groups)
         if problem.hops is not None or every_pair or bodies <= problem.parameters.graph.complete:
             return [problem.hops_among(self.rows)]

@@ -51,6 +51,8 @@ class RendezvousParameters:
     required_with_partners: int = 32
     #: Long flights cannot be screened, so all along a hop are priced: this many for each arc that is wanted.
     trials_an_arc: float = 4.0
+    #: In Earth orbit more are tried: a hop is cheap only while its nodes cross, and a dear arc is soon known.
+    plain_trials_an_arc: float = 12.0
     #: The hops of a body then. Fewer bodies with more partners each find better routes.
     partners: float = 25.0
     #: The most bodies among which every pair is compared for those hops.

@@ -12,7 +12,7 @@ from pgrdv.selection.beams.request import BeamRequest
 from pgrdv.selection.graph.clusters import clustering
 from pgrdv.selection.rendezvous.beam import Beam
 from pgrdv.selection.rendezvous.grid import Grid
-from pgrdv.selection.rendezvous.network import Network, can_sweep
+from pgrdv.selection.rendezvous.network import Network, can_sweep, lister_for
 from pgrdv.selection.strategy import Round
 
 if TYPE_CHECKING:
@@ -87,7 +87,7 @@ class RendezvousSurvey:
         arcs_a_node = parameters.arcs_a_node[self._level % len(parameters.arcs_a_node)] * len(grid.jumps)
         bodies = min(arcs / arcs_a_node, self._most_nodes(request)) / grid.count
         if problem.hops is None and not can_sweep(problem, grid, self._scale):
-            hops = parameters.trials_an_arc * arcs / grid.departures
+            hops = lister_for(problem).trials(problem) * arcs / grid.departures
             bodies = min(hops / parameters.partners, parameters.most_compared)
         scouted = bodies < len(problem.catalog) and can_sweep(problem, grid, self._scale)
         usefulness = self._grower.usefulness(round, request.n) if scouted else None
