@@ -77,14 +77,14 @@ def gramians(linear: Linear, first: I1, freedom: np.ndarray | None = None) -> np
     return leg_sums(weighted @ linear.by_burn.transpose(0, 2, 1), first)
 
 
-def solved(matrices: np.ndarray, vectors: F2) -> F2:
-    """The solution of each leg's equations; NaN where they have none."""
+def inverses(matrices: np.ndarray) -> np.ndarray:
+    """NaN for a matrix that has none."""
     try:
-        return np.linalg.solve(matrices, vectors[:, :, None])[:, :, 0]
+        return np.linalg.inv(matrices)
     except np.linalg.LinAlgError:
-        if len(vectors) == 1:
-            return np.full_like(vectors, np.nan)
-        return np.concatenate([solved(matrices[[k]], vectors[[k]]) for k in range(len(vectors))])
+        if len(matrices) == 1:
+            return np.full_like(matrices, np.nan)
+        return np.concatenate([inverses(matrix[None]) for matrix in matrices])
 
 
 class Moves:

@@ -11,7 +11,7 @@ from dataclasses import replace
 import numpy as np
 
 from pgrdv.flight.engine import arcs
-from pgrdv.flight.engine.closing import closed
+from pgrdv.flight.engine.closing import closed, mended
 from pgrdv.flight.engine.goal import Goal
 from pgrdv.flight.engine.parameters import LONGEST_SEGMENT
 from pgrdv.flight.engine.subproblem import Region, Step, best_step
@@ -66,7 +66,7 @@ class _Descent:
         share = float(moves.safe_shares(parameters).min())
         kept = None
         for _ in range(_HALVINGS + 1):
-            after = self._after(step, moves, share)
+            after = mended(self._after(step, moves, share))
             saved = merit(before) - merit(after)
             kept = saved / max(share * promised, 1e-300) if kept is None else kept
             if saved > 0 or after.gaps.max() < max(before.gaps.max() * (1 - share / 2), parameters.near_miss):
@@ -125,8 +125,11 @@ class _Descent:
         if self.is_settled:
             self.region = Region(reach * parameters.settle, limits * parameters.settle)
             return
-        is_poor, is_good = not kept > parameters.poor, kept > parameters.good and share == 1
-        reach *= parameters.shrink if is_poor else parameters.grow if is_good else 1.0
+        is_poor, is_good = not kept > parameters.poor, kept > parameters.good
+        if is_poor or share < 1:
+            reach *= parameters.shrink * max(share, parameters.shrink)
+        elif is_good:
+            reach *= parameters.grow ** (2 if kept > parameters.excellent else 1)
         turned_back = shifts * self.last_shifts < 0
         held_back = (np.abs(shifts) > _HELD_BACK * limits) & (shifts * self.last_shifts > 0)
         factors = np.where(

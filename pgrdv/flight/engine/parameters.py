@@ -29,6 +29,8 @@ class Parameters:
     smoothing_steps: int = 25
     #: A guess is smooth enough once its gaps are this small, in the orbit's radius and speed.
     smooth_gap: float = 1e-3
+    #: and its burns change by under this share in a step.
+    smooth_change: float = 0.05
     #: Another number of revolutions is solved for too, if its guess needs under this many times the thrust.
     rival: float = 1.4
 
@@ -51,13 +53,21 @@ class Parameters:
     #: An epoch moves by at most this share of its legs' flight time, or of a radian: at first, at most.
     first_shift: float = 0.1
     most_shift: float = 0.4
-    #: A step that keeps under the first share of its promise shrinks the region; over the second, grows it.
+    #: A step that keeps under the first share of its promise shrinks the region; over the second it grows,
+    #: and over the third it grows twice.
     poor: float = 0.25
     good: float = 0.6
+    excellent: float = 0.9
     shrink: float = 0.4
     grow: float = 1.6
     #: Once the cost has settled the region shrinks this fast, for the gaps to close.
     settle: float = 0.1
+
+    #: A leg that misses by more than this after a step is mended before it is judged, in so many steps.
+    wide_miss: float = 0.1
+    mending_steps: int = 3
+    #: In mending every burn may change in any way, by this share of how readily a mean burn turns.
+    mending_freedom: float = 0.3
 
     # Too little thrust.
     #: What each m/s beyond the engine's power is charged, in m/s. More would make the first steps rash.
