@@ -9,10 +9,10 @@ from scipy.optimize import minimize
 
 from pgrdv import InputError, MissionError
 from pgrdv.constants import DAY, MU_SUN
+from pgrdv.flight.engine.leg import Transfer, least_propellant, least_throttle
 from pgrdv.kep import core, fly_leg, fly_low_thrust
 from pgrdv.kep.flight import coast
 from pgrdv.kep.low_thrust import thrust_needed
-from pgrdv.kep.sims_flanagan import Transfer, least_propellant, least_throttle
 
 ENGINE = {"thrust": 0.8, "isp": 3000, "mass": 1500}
 START = np.array([[4e11, 0, 0], [500, 18500, 900]])

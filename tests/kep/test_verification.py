@@ -199,7 +199,7 @@ def test_what_is_not_a_result_is_refused(tmp_path):
 
 
 def test_verifying_loads_none_of_our_kernels(make_tour, tmp_path):
-    make_tour(**ENGINE).save(tmp_path / "r.json")
+    fly_low_thrust(make_tour(**ENGINE)).save(tmp_path / "r.json")
     code = (
         "import sys, pgrdv.kep as kep; assert kep.verify('r.json'); assert 'pgrdv.kernels' not in sys.modules"
     )

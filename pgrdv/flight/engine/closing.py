@@ -30,7 +30,9 @@ def mended(now: Iterate) -> Iterate:
         is_wide = np.abs(now.linear.miss).max(axis=1) > parameters.wide_miss
         if not (is_wide.any() and now.gaps.max() < np.inf):
             break
-        now = _corrected(now, _freedom(now) + now.sizes.mean() * parameters.mending_freedom * np.eye(3), is_wide)
+        now = _corrected(
+            now, _freedom(now) + now.sizes.mean() * parameters.mending_freedom * np.eye(3), is_wide
+        )
     return now
 
 

@@ -93,3 +93,8 @@ class Trajectory:
     dv: F1
     masses: F1
     loads: F1
+
+    @property
+    def mass(self) -> float:
+        """At the end."""
+        return float(self.masses[-1])

@@ -26,7 +26,7 @@ class Parameters:
     #: The numbers of revolutions that are tried on a longer leg.
     spirals: int = 3
     #: Newton steps towards a guess's least squared thrust.
-    smoothing_steps: int = 25
+    smoothing_steps: int = 40
     #: A guess is smooth enough once its gaps are this small, in the orbit's radius and speed.
     smooth_gap: float = 1e-3
     #: and its burns change by under this share in a step.
@@ -64,10 +64,10 @@ class Parameters:
     settle: float = 0.1
 
     #: A leg that misses by more than this after a step is mended before it is judged, in so many steps.
-    wide_miss: float = 0.1
+    wide_miss: float = 0.01
     mending_steps: int = 3
     #: In mending every burn may change in any way, by this share of how readily a mean burn turns.
-    mending_freedom: float = 0.3
+    mending_freedom: float = 0.05
 
     # Too little thrust.
     #: What each m/s beyond the engine's power is charged, in m/s. More would make the first steps rash.

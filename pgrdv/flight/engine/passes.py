@@ -4,12 +4,11 @@ import math
 
 import numpy as np
 
-from pgrdv.catalog import Catalog
 from pgrdv.constants import AU, DAY, SPEED
 from pgrdv.flight.engine.arcs import directions, norms
 from pgrdv.flight.engine.course import Course
 from pgrdv.kernels.block import SINGULAR
-from pgrdv.kernels.jit import F2, I1
+from pgrdv.kernels.jit import F2
 from pgrdv.kernels.legs import IMPULSES, LAMBERT
 from pgrdv.kernels.revolutions import ArcRules
 from pgrdv.timing import legs
@@ -20,15 +19,16 @@ _MOST_REVOLUTIONS = 5
 _LEAST_TRUST = 0.01
 
 
-def flyby_velocities(catalog: Catalog, rows: I1, course: Course) -> F2:
-    """The spacecraft's velocity at every body, the last included, in m/s."""
+def flyby_velocities(orbits: F2, course: Course) -> F2:
+    """The spacecraft's velocity at every body, the last included, in m/s. `orbits` is their orbit table."""
+    rows = np.arange(len(orbits))
     departures, days = course.epochs[:, 0], np.diff(course.epochs)[:, 0]
-    bodies = legs.states(catalog.orbits, rows, np.append(departures, course.epochs[-1, 1])).T
+    bodies = legs.states(orbits, rows, np.append(departures, course.epochs[-1, 1])).T
     # No orbit that reaches a body has a semi-major axis under half that body's distance.
     radii = norms(bodies[:, :3]) * AU
     quickest = math.tau * np.sqrt((np.maximum(radii[:-1], radii[1:]) / 2) ** 3 / course.mu) / DAY
     revolutions = min(int((days / quickest).max()), _MOST_REVOLUTIONS)
-    hops = catalog.orbits, rows[:-1], rows[1:], departures, days, IMPULSES
+    hops = orbits, rows[:-1], rows[1:], departures, days, IMPULSES
     if revolutions:
         branch = np.arange(2 * revolutions + 1)[:, None]
         found = legs.arcs(ArcRules(revolutions, False, 0.0), *hops, branch=branch)[0].T

@@ -17,6 +17,8 @@ _VELOCITY_STEP = 0.05
 _SLOWER, _FASTER = 0.5, 1.3
 #: A free velocity has settled when it changes by less than this share of that step.
 _SETTLED = 0.1
+#: Burns under this share of the orbital speed have nothing to settle.
+_NO_BURN = 1e-6
 #: Newton steps for the best velocity within a limit.
 _BALL_STEPS = 4
 
@@ -48,8 +50,9 @@ def smooth(legs: Legs, relative: np.ndarray, free: F2, parameters: Parameters) -
 
         linear = arcs.linearised(legs)
         gaps = arcs.leg_gaps(linear, first)
-        is_hasty = norms(change).max(axis=1) > _SETTLED * _VELOCITY_STEP
-        is_hasty |= arcs.leg_sums(norms(step), first) * np.minimum(1/pace,4) > parameters.smooth_change * arcs.leg_sums(norms(burns), first) + 1e-6
+        changed = arcs.leg_sums(norms(step), first) / np.maximum(pace, _SLOWER**2)
+        is_hasty = changed > parameters.smooth_change * arcs.leg_sums(norms(burns), first) + _NO_BURN
+        is_hasty |= norms(change).max(axis=1) > _SETTLED * _VELOCITY_STEP
         moving &= np.isfinite(gaps) & ((gaps > parameters.smooth_gap) | is_hasty)
         if not moving.any():
             break
@@ -59,7 +62,9 @@ def smooth(legs: Legs, relative: np.ndarray, free: F2, parameters: Parameters) -
     return np.nan_to_num(efforts + unclosed, nan=np.inf, posinf=np.inf)
 
 
-def _least_squares(legs: Legs, linear: Linear, relative: np.ndarray, free: F2, pace: F1) -> tuple[F2, np.ndarray]:
+def _least_squares(
+    legs: Legs, linear: Linear, relative: np.ndarray, free: F2, pace: F1
+) -> tuple[F2, np.ndarray]:
     """Burns that fly the linear model, a `pace` of the way to the least; and the change in `relative`."""
     leg = arcs.owners(legs.first)
     made = arcs.leg_sums(np.einsum("kij,kj->ki", linear.by_burn, legs.burns), legs.first)
@@ -76,7 +81,9 @@ def _least_squares(legs: Legs, linear: Linear, relative: np.ndarray, free: F2, p
             change[own, end] = wish * (pace[own] / np.maximum(norms(wish) / _VELOCITY_STEP, 1.0))[:, None]
             miss[own] += _times(by_velocity[own], change[own, end])
     multipliers = _times(steering, pace[:, None] * made - miss)
-    return np.einsum("kij,ki->kj", linear.by_burn, multipliers[leg]) + (1 - pace[leg, None]) * legs.burns, change
+    return np.einsum("kij,ki->kj", linear.by_burn, multipliers[leg]) + (
+        1 - pace[leg, None]
+    ) * legs.burns, change
 
 
 def _times(matrices: np.ndarray, vectors: F2) -> F2:

@@ -99,4 +99,4 @@ def _rank(course: Course, flight: Trajectory) -> tuple[bool, float]:
         return True, float(flight.loads.max())
     if course.day_cost:
         return False, float(flight.dv.sum() + course.day_cost * flight.epochs[-1, 1])
-    return False, -float(flight.masses[-1])
+    return False, -flight.mass

@@ -62,7 +62,7 @@ def fly_tour(
     mission, rows = model.mission, np.array(route.rows)
     course = course_of(model.catalog, mission, route, free_epochs)
     if velocities is None and course.flyby:
-        velocities = flyby_velocities(model.catalog, rows, course)
+        velocities = flyby_velocities(model.catalog.orbits[rows], course)
     flight = solve(course, None if velocities is None else np.asarray(velocities, float), expired, parameters)
     if mission.exceptions and mission.leg_dv_max is not None:
         # Every leg was allowed an exception. Now only the dearest keep theirs.
