@@ -93,7 +93,7 @@ def test_dates_numbers_and_lists_are_normalised():
             {**ENGINE, "revolutions": 1, "either_way": True},
             "--revolutions and --either-way are not supported",
         ),
-        ({**ENGINE, "minimise": "time"}, "--minimise time is not supported with an engine"),
+        ({**ENGINE, "minimise": "time", "kind": "flyby"}, "--minimise time is not supported with an engine"),
         ({"stay": 5 * u.kg}, "--stay is in kg"),
         ({"vinf": timedelta(1)}, "--vinf .* span of time"),
         ({"wait": np.timedelta64(1, "M")}, "no fixed length"),

@@ -10,6 +10,8 @@ if TYPE_CHECKING:
 
 #: The further rules that an engine serves. Any other is refused by name.
 _SERVED = ("wait", "end", "vinf_end", "drop", "groups", "launch_by", "duration", "through_centre")
+#: Those that it serves on a rendezvous mission alone: a price on time.
+_SERVED_AT_RENDEZVOUS = ("day_cost", "minimise")
 
 
 def check_engine(mission: "Mission") -> None:
@@ -18,9 +20,11 @@ def check_engine(mission: "Mission") -> None:
         raise MissionError(
             f"An engine needs --thrust (N), --isp (s) and --mass (kg). Add {' and '.join(missing)}."
         )
-    rules = [key for key in mission.further_rules() if key not in _SERVED]
+    served = _SERVED + _SERVED_AT_RENDEZVOUS * (mission.kind == "rendezvous")
+    rules = [key for key in mission.further_rules() if key not in served]
     if flags := ["--minimise time" if key == "minimise" else flag_of(key) for key in rules]:
         raise MissionError(
-            f"{' and '.join(flags)} {'is' if len(flags) == 1 else 'are'} not supported with an engine. "
+            f"{' and '.join(flags)} {'is' if len(flags) == 1 else 'are'} not supported with an engine"
+            f"{' on a flyby mission' * (mission.kind == 'flyby')}. "
             f"Drop {'it' if len(flags) == 1 else 'them'}, or drop --thrust for a chemical spacecraft."
         )

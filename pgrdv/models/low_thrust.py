@@ -1,43 +1,54 @@
-"""An electric engine: legs are estimated from their exact arcs, and flown by a Sims-Flanagan solve."""
+"""An electric engine between rendezvous: legs are estimated, and a whole tour is flown by a real solve."""
 
-from collections.abc import Callable
-from typing import Any
+import math
+from collections.abc import Callable, Iterator
+from functools import cached_property
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from pgrdv.catalog import Catalog
 from pgrdv.errors import InputError
 from pgrdv.kernels.block import SINGULAR
-from pgrdv.kernels.jit import F1, F2
-from pgrdv.kernels.legs import STATES
+from pgrdv.kernels.jit import F1
 from pgrdv.mission import Mission
 from pgrdv.models import causes
 from pgrdv.models.lambert import LambertModel
 from pgrdv.route import Route
-from pgrdv.timing.engine import powered_tour
+from pgrdv.timing.burdens import LONG_ARC, burdens
+from pgrdv.timing.powered import Legs, PoweredProgramme
+from pgrdv.timing.programme import Programme, Timings
 from pgrdv.timing.report import Account, Flight
+from pgrdv.timing.ruled import has_timing_rules
 from pgrdv.tour import Tour
+from pgrdv.tour.masses import drops, visit_masses
 
-#: A load this far past 1 is beyond the estimate's error, and not worth a real solve.
-_HOPELESS = 1.1
-#: What is asked of a leg after its first failure and after each later one, as a share of what was before.
-_FIRST_RETREAT, _LATER_RETREAT = 0.985, 0.96
-#: Retiming that leaves a leg with this share of its load has found no room.
-_STUCK = 0.999
-#: Attempts at a tour, besides one for each body.
-_SPARE_ATTEMPTS = 4
-#: Derivatives by differences take twice the lanes, and the estimate as long again as the arcs.
-_TIMING_WORK = 4.0
+#: The mean motion at this quantile of a catalogue's says whether its legs can be long.
+_FAST_QUANTILE = 0.9
+#: How many times longer a route takes to time than on Lambert arcs: by the compiled SQP, and on lattices.
+_SQP_WORK, _LATTICE_WORK = 4.0, 40.0
+#: After a failure, so many other timings are flown. They are sought on lattices of so many arcs for a leg.
+_OTHER_TIMINGS, _OTHER_ARCS = 3, 4e3
+#: Two timings are in different valleys if an epoch differs by this share of a usual leg.
+_OTHER_VALLEY = 0.2
+#: A timing is not flown if its estimated overload is this much above that of one which has failed.
+_WORSE_OVERLOAD = 0.3
 
 
 class LowThrustModel(LambertModel):
-    """`costs` are those of the exact arcs. The programme adds what the engine makes of them, by the mass."""
+    """`costs` are what a very strong engine would spend. The programme adds what this one makes of them."""
 
     doubt = 0.02
 
     def __init__(self, catalog: Catalog, mission: Mission) -> None:
         super().__init__(catalog, mission)
-        self.timing_work = _TIMING_WORK
+        named = [body for body in (mission.start, mission.end, *mission.must_visit) if body is not None]
+        motions = catalog.orbits[:, 0]
+        fastest = max(
+            [np.quantile(motions, _FAST_QUANTILE), *(motions[catalog.rows(named)] if named else ())]
+        )
+        self._is_plain = fastest * mission.tof[1] <= LONG_ARC and not has_timing_rules(mission)
+        self.timing_work = _SQP_WORK if self._is_plain else _LATTICE_WORK
 
     def check_mission(self) -> None:
         if self.mission.kind == "flyby":
@@ -46,58 +57,98 @@ class LowThrustModel(LambertModel):
                 "Use --kind rendezvous, or leave the choice of model to pgrdv."
             )
 
+    @cached_property
+    def programme(self) -> Programme:
+        """The compiled one where legs are short, and only the window and the flight times bind them."""
+        return Programme(self.catalog.orbits, self.mission) if self._is_plain else self._ruled
+
+    @cached_property
+    def _ruled(self) -> PoweredProgramme:  # type: ignore[override]
+        return PoweredProgramme(self)
+
+    def costs(
+        self,
+        origins: ArrayLike,
+        targets: ArrayLike,
+        departure: ArrayLike,
+        tof: ArrayLike,
+        free: tuple[float, float] = (0.0, 0.0),
+        ceiling: float = math.inf,
+    ) -> NDArray[np.float64]:
+        if self._is_plain:
+            return super().costs(origins, targets, departure, tof, free, ceiling)
+        return burdens(
+            self.catalog.orbits, origins, targets, departure, tof, free, self.mission.exhaust_speed
+        )[0]
+
     def fly(self, route: Route, expired: Callable[[], bool] = lambda: False) -> Tour | int:
-        """Solve each leg for real, and retime the tour around one that fails."""
-        from pgrdv import kep
+        """Solve the whole tour for real with its epochs free, whatever the estimate says of it."""
+        from pgrdv.flight.engine import Shortfall, fly_tour
 
-        rows = np.array(route.rows)
-        ceilings = np.ones(len(rows))
-        solved: dict[Any, Any] = {}
-        for attempt in range(len(rows) + _SPARE_ATTEMPTS):
-            load = self._loads(route)
-            if not load.max() <= _HOPELESS:
-                return int(load.argmax())
-            flown = kep.fly_low_thrust(self.tour(route), solved, expired)
-            if isinstance(flown, Tour) or expired():
+        failures = []
+        for timing in self._timings(self._with_waits(route)):
+            flown = fly_tour(self, timing, expired)
+            if isinstance(flown, Shortfall):
+                failures.append((flown.load, flown.leg))
+            elif self._keeps_its_mass(flown):
+                return flown
+            else:
+                return len(route.rows) - 2
+            if expired():
                 break
-            # The estimate flattered this leg. Ask less of it, and more firmly each time that it fails.
-            retreat = _FIRST_RETREAT if ceilings[flown] == 1 else _LATER_RETREAT
-            ceilings[flown] = retreat * min(load[flown], ceilings[flown])
-            (route,) = self.programme.polish(rows, np.array(route.epochs), ceilings=ceilings).routes()
-            if attempt and self._loads(route)[flown] > _STUCK * load[flown]:
-                break
-        return flown
-
-    def exact_arcs(self, route: Route, departures: F1, tofs: F1) -> F2:
-        return self.arcs(route.rows[:-1], route.rows[1:], departures, tofs, STATES)
+        return min(failures)[1]
 
     def leg_costs(self, route: Route) -> F1:
-        return self._estimate(self.flight(route))[0]
+        return self._estimate(route).dv
 
     def account(self, route: Route, flight: Flight) -> Account:
-        spent = np.append(0.0, self._estimate(flight)[0])
-        masses = self.mission.mass * np.exp(-np.cumsum(spent) / self.mission.exhaust_speed)
-        return Account(spent, masses, float(spent.sum()), "estimated")
+        paid = self.leg_costs(route)
+        return Account(np.append(0.0, paid), self._masses(paid), float(paid.sum()), "estimated")
 
     def why_unflyable(self, route: Route, leg: int | None = None) -> str:
-        flight = self.flight(route)
-        if flight.arcs[0].max() >= SINGULAR:
+        paid, loads, _ = self._estimate(route)
+        if self._is_plain and (flight := self.flight(route)).arcs[0].max() >= SINGULAR:
             return causes.no_arc(self, flight)
-        leg = int(self._estimate(flight)[1].argmax()) if leg is None else leg
+        if loads.max() <= 1 and (heavy := causes.too_heavy(self.mission, paid)):
+            return heavy
+        name = causes.leg_name(
+            self.catalog, np.array(route.rows), int(loads.argmax()) if leg is None else leg
+        )
         return (
-            f"The engine cannot fly this sequence: {causes.leg_name(self.catalog, flight.rows, leg)}, needs "
-            "more thrust at any timing that was found. Raise --thrust, lower --mass, or widen --tof and "
-            "--window."
+            f"The engine cannot fly this sequence: {name}, needs more thrust at any timing that was found. "
+            "Raise --thrust, lower --mass, or widen --tof and --window."
         )
 
     def broken_limit(self, route: Route) -> str | None:
-        return super().broken_limit(route) if self._loads(route).max() <= 1 else self.why_unflyable(route)
+        paid, loads, _ = self._estimate(route)
+        if not loads.max() <= 1:
+            return self.why_unflyable(route)
+        return causes.too_heavy(self.mission, paid) or causes.past_budget(self.mission, float(paid.sum()))
 
-    def _deciding_costs(self, route: Route, flight: Flight) -> F1:
-        return self._estimate(flight)[0]
+    def _estimate(self, route: Route) -> Legs:
+        rows, epochs, waits = (np.array([part]) for part in self._with_waits(route)[2:])
+        return Legs(*(figures[0] for figures in self._ruled.legs(rows, epochs, waits)))
 
-    def _estimate(self, flight: Flight) -> tuple[F1, F1]:
-        return powered_tour(self.programme, flight.rows, flight.arcs, flight.arrivals - flight.departures)
+    def _masses(self, paid: F1) -> F1:
+        """An engine's spacecraft starts at the mission's mass, whatever it could do without."""
+        return visit_masses(self.mission.replace(dry_mass=None), paid, np.zeros_like(paid))
 
-    def _loads(self, route: Route) -> F1:
-        return self._estimate(self.flight(route))[1]
+    def _keeps_its_mass(self, tour: Tour) -> bool:
+        """Without a drop the budget of delta-v says the same, and is for the caller to judge."""
+        if not self.mission.drop:
+            return True
+        cargo = max(-drops(self.mission, len(tour.visits)).sum(), 0.0)
+        return (tour.visits[-1].mass or 0.0) >= (self.mission.dry_mass or 0.0) + cargo
+
+    def _timings(self, route: Route) -> Iterator[Route]:
+        """The route, and then the best timings of its bodies in other valleys. The solve itself is local."""
+        yield route
+        programme, rows, tried = self.programme, np.array(route.rows), [np.array(route.epochs)]
+        starts = Timings.joined(list(programme.starts(rows, _OTHER_ARCS, None)))
+        others = programme.polish(starts.sequences, starts.epochs, waits=starts.waits).routes()
+        apart = _OTHER_VALLEY * np.diff(route.epochs).mean()
+        for other in sorted(others):
+            is_new = all(np.abs(other.epochs - epochs).max() > apart for epochs in tried)
+            if is_new and other.excess < route.excess + _WORSE_OVERLOAD and len(tried) <= _OTHER_TIMINGS:
+                tried.append(np.array(other.epochs))
+                yield other

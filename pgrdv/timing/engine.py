@@ -1,9 +1,8 @@
-"""Low-thrust estimates for arrays of exact arcs."""
+"""Low-thrust estimates for arrays of exact arcs, which must be short."""
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pgrdv.kernels.jit import F1, F2, I1
 from pgrdv.kernels.legs import SLOPES
 from pgrdv.kernels.powered import MOST_BURNT
 from pgrdv.kernels.thrust import estimate_legs
@@ -27,12 +26,3 @@ def powered_legs(
     motion, out = each(programme.orbits[np.asarray(targets), 0]), np.empty((3, flat.shape[1]))
     estimate_legs(leave, flat[4:7], each(tofs), motion, *ends, each(acceleration), each(exhaust), out)
     return out[2].reshape(shape), out[1].reshape(shape)
-
-
-def powered_tour(programme: Programme, sequence: I1, arcs: F2, tofs: F1) -> tuple[F1, F1]:
-    """The estimated delta-v and load of each leg, each at the mass that the earlier ones leave."""
-    dv, load = np.zeros((2, len(tofs)))
-    for k in range(len(tofs)):
-        arc, vinf = arcs[:, k : k + 1].copy(), 0.0 if k else programme.mission.vinf
-        (dv[k],), (load[k],) = powered_legs(programme, arc, tofs[k], sequence[k + 1], dv.sum(), vinf)
-    return dv, load

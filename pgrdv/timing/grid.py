@@ -90,10 +90,15 @@ def path_rules(programme: "RuledProgramme", bands: int = _BANDS) -> PathRules:
 
 def best_stops(programme: "RuledProgramme", sequences: I2, grid: Grid, budget: F1) -> tuple[F2, F2]:
     """The epochs and the waits of the best path of each sequence. It must have one, if only a dear one."""
+    return cheapest_stops(
+        programme, programme.leg_costs(sequences, *grid.cells(), grid.ceiling), grid, budget
+    )
+
+
+def cheapest_stops(programme: "RuledProgramme", costs: np.ndarray, grid: Grid, budget: F1) -> tuple[F2, F2]:
+    """As `best_stops`, from the costs of the grid's cells. It overwrites those that are out of bounds."""
     count, legs = grid.leave.shape
-    departures, tofs = grid.cells()
-    costs = programme.leg_costs(sequences, departures, tofs, grid.ceiling)
-    costs[~allowed(programme, departures, tofs)] = np.inf
+    costs[~allowed(programme, *grid.cells())] = np.inf
     table = np.ascontiguousarray(costs.reshape(grid.nodes, grid.flights, -1).transpose(2, 0, 1))
 
     layers, ends = min(programme.limits.exceptions, legs) + 1, grid.nodes + grid.flights - 1

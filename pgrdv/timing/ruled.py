@@ -62,6 +62,11 @@ class RuledProgramme(Programme, ABC):
     def kernels(self) -> list[Any]:
         return [best_paths]
 
+    @property
+    def tolerance_scale(self) -> float:
+        """How many times looser a tolerance is for the price of the days."""
+        return 1 + _DAYS_IN_TOLERANCE * self.day_price
+
     def unfinished(self, legs: int, price: float) -> Self:
         part = super().unfinished(legs, price)
         part.day_price = part._charged = price
@@ -79,7 +84,7 @@ class RuledProgramme(Programme, ABC):
     ) -> Timings:
         rows, times = batch(sequences, epochs)
         idle = self._waits(rows, times, waits)
-        tolerance *= 1 + _DAYS_IN_TOLERANCE * self.day_price
+        tolerance *= self.tolerance_scale
         found = self._descend(rows, times, idle, tolerance, iterations)
         found.cost += self._charged * (found.epochs[:, -1] - self.earliest)
         return found
@@ -175,8 +180,12 @@ class RuledProgramme(Programme, ABC):
         paid = self.paid(timings.sequences, timings.epochs, timings.waits)
         return np.minimum(budget, self.limits.allowance(paid))
 
+    def _path_from(self, known: Timings, grid: Grid) -> tuple[F2, F2]:
+        """The best path of these timings' sequences on a lattice."""
+        return self.best_path(known.sequences, grid, self._budgets(known))
+
     def _on_grid(self, known: Timings, grid: Grid) -> Timings:
-        epochs, waits = self.best_path(known.sequences, grid, self._budgets(known))
+        epochs, waits = self._path_from(known, grid)
         return self.polish(known.sequences, self.repaired(epochs), iterations=0, waits=waits)
 
     def _ceiling(self, best: Timings) -> float:

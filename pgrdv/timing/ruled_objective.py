@@ -41,7 +41,7 @@ class RuledObjective(Normalised):
         super().__init__(programme, sequence, *form, **named)
         n, mission, limits = len(sequence), programme.mission, programme.limits
         self._stretch = programme.stretch(n)
-        if min(limits.leg, limits.mass, mission.budget) < math.inf:
+        if self._limits_legs or min(limits.mass, mission.budget) < math.inf:
             self.days_tolerance = _STRICT_DAYS
         self.size = 1 + self.duration + len(self.tolerances())
         # Which variables make each leg's flight longer, and which make it leave later.
@@ -51,6 +51,11 @@ class RuledObjective(Normalised):
     @property
     def kernel(self) -> Any:
         return _no_kernel
+
+    @property
+    def _limits_legs(self) -> bool:
+        """Whether each leg has a constraint."""
+        return self.programme.limits.leg < math.inf
 
     def rows(self, xs: F2) -> F2:
         return self._fitness(self.days(xs), False).value
@@ -69,7 +74,7 @@ class RuledObjective(Normalised):
             return []
         mission, limits = self.programme.mission, self.programme.limits
         days = [self.days_tolerance] * (1 + (mission.duration is not None))
-        fractions = (len(self.sequence) - 1) * (limits.leg < math.inf) + (limits.mass < math.inf)
+        fractions = (len(self.sequence) - 1) * self._limits_legs + (limits.mass < math.inf)
         budget = [_TOLERANCE * mission.budget / self.unit] * (mission.budget < math.inf)
         return [*days, *[_TOLERANCE] * fractions, *budget]
 
@@ -103,7 +108,7 @@ class RuledObjective(Normalised):
         paid = self._paid(days, sloped)
         total = Sloped(paid.value.sum(axis=1, keepdims=True), paid.slopes.sum(axis=1, keepdims=True))
         shortest_tour = (len(self.sequence) - 1) * programme.shortest - mission.stay
-        finish, limits = counted(0, shortest_tour), self._limits(paid)
+        finish, limits = counted(0, shortest_tour), self._limits(days, paid)
         over_budget = Sloped(total.value - AIM * mission.budget, total.slopes)
         price, unit = _sum([(1.0, total), (mission.day_cost, finish)]), self.unit
         if mission.minimise == "time":
@@ -129,7 +134,7 @@ class RuledObjective(Normalised):
         by_departure, by_tof = self.programme.paid_slopes(sequences, epochs, waits)
         return Sloped(paid, by_departure @ self._delays + by_tof @ self._lengthens)
 
-    def _limits(self, paid: Sloped) -> list[Sloped]:
+    def _limits(self, days: F2, paid: Sloped) -> list[Sloped]:
         """The limits on the legs and on the mass, as fractions that are at most zero."""
         limits, found = self.programme.limits, []
         if limits.leg < math.inf:

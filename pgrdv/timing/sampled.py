@@ -27,6 +27,16 @@ class SampledProgramme(RuledProgramme):
 
     def paid_slopes(self, sequences: I2, epochs: F2, waits: F2) -> tuple[F3, F3]:
         """By differences, for solvers that want a gradient."""
+        departures, tofs, widths = self._nudged(sequences, epochs, waits)
+        costs = self._costs(sequences, departures, tofs)
+        by_departure, by_tof = ((costs[1::2] - costs[::2]) / widths)[..., None] * np.eye(tofs.shape[-1])
+        return by_departure, by_tof
+
+    def _nudged(self, sequences: I2, epochs: F2, waits: F2) -> tuple[F3, F3, F3]:
+        """The departures and flight times of legs that are earlier, later, shorter and longer.
+
+        Then the days between the first two of those, and between the last two.
+        """
         departures, tofs = epochs[:, :-1], self.flight_times(epochs, waits)
         days = self.leg_days(sequences, epochs)
         nudges = np.multiply.outer([-_NUDGE, _NUDGE], days)[..., None]
@@ -34,15 +44,11 @@ class SampledProgramme(RuledProgramme):
             np.maximum(departures + nudges, self.earliest),
             np.clip(tofs + nudges, *self.mission.tof),
         )
-        costs = self._costs(
-            sequences, np.stack([*left, departures, departures]), np.stack([tofs, tofs, *flown])
-        )
         widths = np.maximum([left[1] - left[0], flown[1] - flown[0]], 1e-300)
-        by_departure, by_tof = ((costs[1::2] - costs[::2]) / widths)[..., None] * np.eye(tofs.shape[1])
-        return by_departure, by_tof
+        return np.stack([*left, departures, departures]), np.stack([tofs, tofs, *flown]), widths
 
     def _descend(self, sequences: I2, epochs: F2, waits: F2, tolerance: float, iterations: int) -> Timings:
-        best = self._judged(sequences, epochs, waits, self.paid(sequences, epochs, waits))
+        best = self._evaluated(sequences, epochs, waits)
         if iterations:
             size = max(_LEGS_AT_ONCE // sequences.shape[1], 1)
             for first in range(0, len(sequences), size):
@@ -66,7 +72,9 @@ class SampledProgramme(RuledProgramme):
             step = step * np.where(better & worthwhile & (furthest > (_REACH - 0.5) * step), _GROW, _SHRINK)
             # At a bound the error is of the first order: a leg's whole price over its days, for each day.
             slope = known.cost / (known.epochs.shape[1] - 1) / days + self.day_price
-            going = ((step * slope > tolerance) | (old_over > 0)) & (step > _LEAST_STEP * days)
+            going = ((step * slope > tolerance) | (old_over > 0)) & (
+                step > self._least_step(tolerance) * days
+            )
             places, step, days = places[going], step[going], days[going]
             if not len(places):
                 break
@@ -74,6 +82,13 @@ class SampledProgramme(RuledProgramme):
     def _moved(self, known: Timings, step: F1) -> Timings:
         sequences = known.sequences
         grid = grid_around(self, known, step, _REACH)
-        epochs, waits = self.best_path(sequences, grid, self._budgets(known))
+        epochs, waits = self._path_from(known, grid)
         waits = self._waits(sequences, epochs, waits)
+        return self._evaluated(sequences, epochs, waits)
+
+    def _evaluated(self, sequences: I2, epochs: F2, waits: F2) -> Timings:
         return self._judged(sequences, epochs, waits, self.paid(sequences, epochs, waits))
+
+    def _least_step(self, tolerance: float) -> float:
+        """As a share of the days over which a leg's cost changes."""
+        return _LEAST_STEP
