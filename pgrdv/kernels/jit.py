@@ -35,6 +35,7 @@ I1: TypeAlias = Annotated[NDArray[np.int64], numba.int64[::1]]
 I2: TypeAlias = Annotated[NDArray[np.int64], numba.int64[:, ::1]]
 J1: TypeAlias = Annotated[NDArray[np.int32], numba.int32[::1]]
 J2: TypeAlias = Annotated[NDArray[np.int32], numba.int32[:, ::1]]
+U1: TypeAlias = Annotated[NDArray[np.uint16], numba.uint16[::1]]
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 

@@ -73,6 +73,18 @@ class LegModel(ABC):
         A leg that costs more than `ceiling` may be given any figure above it.
         """
 
+    def costs_at_best_phase(
+        self,
+        origins: ArrayLike,
+        targets: ArrayLike,
+        departure: ArrayLike,
+        tof: ArrayLike,
+        free: tuple[float, float] = (0.0, 0.0),
+        ceiling: float = math.inf,
+    ) -> NDArray[np.float64]:
+        """As `costs`, for a coarse grid. A model whose phasing is too quick for one leaves it out here."""
+        return self.costs(origins, targets, departure, tof, free, ceiling)
+
     @cached_property
     def programme(self) -> Programme:
         """The timing problem of the mission under this model."""
@@ -147,6 +159,10 @@ class LegModel(ABC):
             return self.tour(route)
         except NoTourError:
             return int(self.flight(self._with_waits(route)).arcs[0].argmax())
+
+    def fly_within(self, route: Route, span: tuple[float, float], expired: Callable[[], bool]) -> Tour | int:
+        """As `fly`, with every leg inside this span. A model that moves epochs overrides it."""
+        return self.fly(route, expired)
 
     def flight(self, route: Route) -> Flight:
         """The route's exact arcs, of which some may be singular."""

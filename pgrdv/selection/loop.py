@@ -47,7 +47,7 @@ class Searcher:
         self.state = SearchState(problem, Pool(problem))
         self._parameters = problem.parameters.loop
         self._origin, self._deadline = clock(), math.inf
-        #: For `progress`: the round, and the best score if time is part of it.
+        #: For `progress`: the round, and the best score if it is more than delta-v.
         self._stage, self._score = "starting", ""
 
     def run(
@@ -155,6 +155,7 @@ class Searcher:
             pack_fleet(state, hurried=self._deadline < math.inf)
         state.pool.trim(state.prices, state.candidate)
         fly_candidate(state, workers, self._seconds)
-        if state.best and (objective := self.problem.objective).day_price:
+        objective = self.problem.objective
+        if state.best and (objective.day_price or self.problem.mission.is_campaign):
             score = objective.score([state.tours[route] for route in state.best])
             self._score = f", score {score:.2f} {objective.unit}"

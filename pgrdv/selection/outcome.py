@@ -19,12 +19,16 @@ def result_of(state: SearchState, run: dict[str, Any], exhausted: bool = False) 
     if not state.best:
         raise NoTourError(obstacle(state, stopped=bool(run.get("interrupted"))))
     tours = tuple(state.tours[route] for route in state.best)
+    # One mission of a campaign is no alternative to it.
+    shorter, runners_up = (
+        ([], []) if state.problem.mission.is_campaign else (_shorter(state), _runners_up(state))
+    )
     return Result(
         mission=state.problem.mission,
         tours=tours,
         total_dv=sum(tour.dv for tour in tours),
-        shorter=_tours(state, _shorter(state)),
-        runners_up=_tours(state, _runners_up(state)),
+        shorter=_tours(state, shorter),
+        runners_up=_tours(state, runners_up),
         history=tuple(state.history),
         run={**run, "settled": settling(state, exhausted)},
     )

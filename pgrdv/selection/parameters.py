@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from pgrdv.selection.beams.parameters import ReworkParameters, SurveyParameters
+from pgrdv.selection.campaign.parameters import CampaignParameters
 from pgrdv.selection.fleet.parameters import FleetParameters
 from pgrdv.selection.flyby.parameters import FlybyParameters
 from pgrdv.selection.graph.parameters import GraphParameters
@@ -64,4 +65,5 @@ class Parameters:
     flyby: FlybyParameters = field(default_factory=FlybyParameters)
     powered: PoweredParameters = field(default_factory=PoweredParameters)
     routing: RoutingParameters = field(default_factory=RoutingParameters)
+    campaign: CampaignParameters = field(default_factory=CampaignParameters)
     fleet: FleetParameters = field(default_factory=FleetParameters)

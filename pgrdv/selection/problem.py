@@ -4,7 +4,7 @@ import hashlib
 import json
 import math
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -19,6 +19,7 @@ from pgrdv.mission import DEFAULT_TARGETS, Mission
 from pgrdv.models import ModelChoice, model_of
 from pgrdv.objectives import Objective, Rank, objective_of
 from pgrdv.route import Route
+from pgrdv.selection.campaign.turns import events, keeps_turns
 from pgrdv.selection.eligible import eligible, group_labels, most_valuable, values_of
 from pgrdv.selection.graph.hops import Hops, read_hops
 from pgrdv.selection.parameters import Parameters
@@ -177,11 +178,20 @@ class Problem:
         """Whether these routes, one for each spacecraft, share no body and leave out no required one."""
         claimed = [row for route in routes for row in self.claims(route)]
         return (
-            len(routes) == self.mission.spacecraft
+            self._is_fleet(routes)
             and all(self.fewest <= len(route.rows) <= self.most for route in routes)
             and len(bodies := set(claimed)) == len(claimed)
             and bodies.issuperset(self.required.tolist())
         )
+
+    def in_order(self, plan: Sequence[Route]) -> list[Route]:
+        """As a result lists its tours: a campaign's in turn, and any other's from the best."""
+        return sorted(plan, key=partial(events, self.mission) if self.mission.is_campaign else self.rank)
+
+    def _is_fleet(self, routes: Sequence[Route]) -> bool:
+        if self.mission.is_campaign:
+            return keeps_turns(self.mission, routes)
+        return len(routes) == self.mission.spacecraft
 
     def leg_cost(self, route: Route) -> float:
         """The mean delta-v of a leg, as a scale: positive, and not swollen by penalties."""
@@ -199,6 +209,8 @@ def _lengths(mission: Mission, bodies: int) -> tuple[int, int]:
     named = [body for body in (mission.start, mission.end) if body is not None]
     ends, choices = len(named), bodies - len(set(named))
     most = min(mission.targets or MAX_TARGETS, mission.most_targets)
+    if mission.is_campaign:
+        return 1, min(most, bodies)
     # Only a lone spacecraft may fly straight from its start to another body that is its end.
     fewest = 2 if fleet == 1 and not mission.is_round_trip else max(2, ends + 1)
     if mission.targets and not mission.cover:

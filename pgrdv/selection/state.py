@@ -70,12 +70,12 @@ class SearchState:
     def consider_flown(self, plan: Plan) -> None:
         """Make this the best, if it is better. Its routes must be among `tours`."""
         rank = self.problem.rank
-        if not plan or (self.best and rank(*plan) >= rank(*self.best)):
+        if not self.problem.is_plan(plan) or (self.best and rank(*plan) >= rank(*self.best)):
             return
         notable = self.problem.parameters.settling.notable_gain
         if not self.best or rank(*plan).is_clearly_below(rank(*self.best), notable):
             self.gained_at = self.seconds
-        self.best, self.improved_at = sorted(plan, key=rank), self.seconds
+        self.best, self.improved_at = self.problem.in_order(plan), self.seconds
         total_dv = sum(self.tours[route].dv for route in plan)
         self.history.append((self.seconds, total_dv, sum(len(route.rows) for route in plan)))
 
@@ -115,7 +115,10 @@ class SearchState:
 
         def route(values: Any) -> Route:
             cost, excess, rows, epochs, waits = Route(*values)
-            whole = 2 <= len(rows) == len(epochs) <= problem.most and len(waits) in (0, len(rows))
+            whole = min(problem.fewest, 2) <= len(rows) == len(epochs) <= problem.most and len(waits) in (
+                0,
+                len(rows),
+            )
             if not (whole and np.isfinite([cost, excess, *epochs, *waits]).all()):
                 raise ValueError("a route is not whole")
             times = (tuple(map(float, days)) for days in (epochs, waits))

@@ -58,10 +58,15 @@ def _fly(state: SearchState, routes: list[Route], workers: Workers) -> None:
 
 def _flown(problem: Problem, route: Route, workers: Workers) -> tuple[Route, Tour | None]:
     """The route at the best epochs that a wider look finds, and its Tour if that is within the limits."""
-    model, mission, parameters = problem.model, problem.mission, problem.parameters.fleet
+    model, parameters = problem.model, problem.parameters.fleet
     arcs = min(parameters.lattice_arcs / len(route.rows), parameters.lattice_leg_arcs)
     route = min(route, model.retimed(route, arcs), key=problem.rank)
-    tour = model.fly(route, workers.expired)
+    return judged(problem, route, model.fly(route, workers.expired))
+
+
+def judged(problem: Problem, route: Route, tour: Tour | int) -> tuple[Route, Tour | None]:
+    """The route as its flight shows it to be, and the flight's Tour if that is within the limits."""
+    model, mission, parameters = problem.model, problem.mission, problem.parameters.fleet
     if not isinstance(tour, Tour):
         return route._replace(excess=max(route.excess, parameters.failed_excess)), None
     if model.doubt:
