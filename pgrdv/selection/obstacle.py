@@ -12,6 +12,11 @@ def obstacle(state: SearchState, stopped: bool) -> str:
     problem, mission = state.problem, state.problem.mission
     if stopped and not state.rounds:
         return "The search was stopped before it had a tour."
+    if mission.is_campaign:
+        return (
+            "No campaign was found that visits every body within the limits. Widen --window, shorten --gap "
+            "or --stay, allow each mission more delta-v or propellant, or name a smaller set with --where."
+        )
     if not state.candidate:
         if problem.hops is not None:
             path = "through every body" if mission.cover else f"of {problem.fewest} bodies"

@@ -1,6 +1,5 @@
 """One run of annealing on a campaign's table, from hot to cold."""
 
-from functools import partial
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -78,15 +77,15 @@ def _empty_chain(bodies: int) -> Chain:
 
 def _new_walk(table: Table, start: Chain | None, rng: np.random.Generator) -> Walk:
     legs, bodies = table.legs, table.legs.bodies
-    whole = partial(np.zeros, bodies, np.int64)
+    number, count, spent, fate, waiting = np.zeros((5, bodies), np.int64)
     return Walk(
         chain=Chain(*map(np.copy, start or _empty_chain(bodies))),
         best=_empty_chain(bodies),
         best_price=np.array([np.inf]),
         trial=_empty_chain(bodies),
         curves=Curves(np.full(bodies, legs.first), *np.full((2, (bodies + 1) * legs.steps), NEVER, np.int32)),
-        missions=Missions(whole(), whole(), whole(), np.zeros(bodies)),
-        fate=whole(),
-        waiting=whole(),
+        missions=Missions(number, count, spent, np.zeros(bodies)),
+        fate=fate,
+        waiting=waiting,
         dice=new_dice(rng),
     )
