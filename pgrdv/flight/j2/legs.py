@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from typing import NamedTuple
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -10,10 +10,11 @@ from numpy.typing import ArrayLike, NDArray
 from pgrdv.catalog import Catalog
 from pgrdv.catalog.motion import states
 from pgrdv.constants import EARTH_RADIUS
+from pgrdv.flight.j2.drafts import DENSE, FINE, QUICK, draft, from_arcs, is_doubtful, polished, with_trims
+from pgrdv.kernels.j2.places import Grid
 from pgrdv.kernels.j2.polish import MOST_BURNS, new_polisher
-from pgrdv.kernels.j2.relaxed import Grid, new_work
-from pgrdv.kernels.j2.revolutions import Drafts, draft_legs, new_drafts
-from pgrdv.kernels.j2.shooting import SPEED_UNIT, TIME_UNIT, Transfer, polish, shoot, thin
+from pgrdv.kernels.j2.revolutions import draft_legs
+from pgrdv.kernels.j2.shooting import SPEED_UNIT, Transfer, polish, shoot, thin
 from pgrdv.kernels.j2.taylor import SERIES
 from pgrdv.kernels.jit import F1, F2, F3
 from pgrdv.tour import Burn
@@ -21,21 +22,10 @@ from pgrdv.tour import Burn
 #: The compiled kernels that flying needs, the slowest to compile first.
 KERNELS = (draft_legs, polish, shoot, thin)
 
-#: The grid that prices a leg, and those that draft its burns: a finer one is tried if the first gives none.
-_QUICK = Grid(points=10, middle=0, tolerance=1e-3)
-_FINE = Grid(points=20, middle=4, tolerance=1e-4), Grid(points=72, middle=1, tolerance=1e-4)
-#: The most steps of a polish. Few take so many.
-_POLISH_STEPS = 30
-#: A draft is not polished if it costs this many times the best burns so far.
-_PROMISING = 1.0
-#: A burn that is added only so that every error can be corrected starts at this size, about 1 cm/s.
-_TRIM = 1e-6
-
-
-class _Polished(NamedTuple):
-    cost: float
-    transfer: Transfer
-    burns: F2
+#: How many flown legs are remembered. A search flies many routes that share some.
+_REMEMBERED = 4096
+#: An orbit of more than this eccentricity needs the dense grid.
+_ECCENTRIC = 0.2
 
 
 def leg_delta_v(
@@ -52,9 +42,18 @@ def leg_delta_v(
     constraint and any number of burns.
     """
     ends = _ends(catalog, origins, targets, departures, arrivals)[0]
-    days = np.broadcast_to(np.subtract(arrivals, departures, dtype=float), ends.shape[:-2])
-    costs = _draft(_QUICK, ends.reshape(-1, 2, 6), days.ravel(), least_periapsis)[0]
-    return costs.reshape(days.shape) * SPEED_UNIT
+    shape, ends, floor = ends.shape[:-2], ends.reshape(-1, 2, 6), least_periapsis / EARTH_RADIUS
+    leave, reach = (np.broadcast_to(epochs, shape).astype(float).ravel() for epochs in (departures, arrivals))
+    found, eccentric = np.empty((len(ends), 2)), _is_eccentric(ends)
+    for grid, legs in ((QUICK, ~eccentric), (DENSE, eccentric)):
+        if legs.any():
+            found[legs] = draft(grid, ends[legs], (reach - leave)[legs], floor)[0]
+    costs, doubts = found.T
+    for leg in np.flatnonzero(is_doubtful(costs, doubts)):
+        transfer = Transfer(ends[leg], leave[leg], reach[leg], floor, 0.0)
+        ways = polished(_grids(ends[leg])[0], transfer) if costs[leg] < math.inf else from_arcs(transfer)
+        costs[leg] = min((way.cost for way in ways), default=math.inf)
+    return costs.reshape(shape) * SPEED_UNIT
 
 
 def fly_leg(
@@ -67,17 +66,43 @@ def fly_leg(
     burn. None if no such burns are found.
     """
     ends, mirror = _ends(catalog, origin, target, departure, arrival)
-    transfer = Transfer(ends, float(departure), float(arrival), least_periapsis / EARTH_RADIUS, 0.0)
-    for grid in _FINE:
-        drafts = _draft(grid, ends[None], np.array([arrival - departure]), least_periapsis)[1]
-        for _, revolving, burns in _polished(transfer, drafts):
-            flown = np.empty_like(burns)
-            if shoot(new_polisher(), revolving, burns, np.empty(SERIES), flown):
-                impulses = (flown[:, 1:] * mirror * SPEED_UNIT).tolist()
-                return [
-                    Burn(epoch, tuple(dv)) for epoch, dv in zip(flown[:, 0].tolist(), impulses, strict=True)
-                ]
+    flown = _flown(ends.tobytes(), float(departure), float(arrival), least_periapsis / EARTH_RADIUS)
+    if flown is None:
+        return None
+    impulses = (flown[:, 1:] * mirror * SPEED_UNIT).tolist()
+    return [Burn(epoch, tuple(dv)) for epoch, dv in zip(flown[:, 0].tolist(), impulses, strict=True)]
+
+
+@lru_cache(_REMEMBERED)
+def _flown(both_states: bytes, departure: float, arrival: float, floor: float) -> F2 | None:
+    """The epoch and the impulse of each burn. The states themselves are the key, so no catalogue is kept."""
+    ends = np.frombuffer(both_states).reshape(2, 6).copy()
+    for transfer, burns in _candidates(Transfer(ends, departure, arrival, floor, 0.0)):
+        flown = np.empty_like(burns)
+        if shoot(new_polisher(), transfer, burns.copy(), np.empty(SERIES), flown):
+            return flown
     return None
+
+
+def _candidates(transfer: Transfer) -> Iterator[tuple[Transfer, F2]]:
+    """Burns to shoot with, the best first. Nearly always that one serves."""
+    for grid in _grids(transfer.ends):
+        for _, revolving, burns in polished(grid, transfer):
+            yield revolving, burns
+            if len(burns) < MOST_BURNS:
+                yield revolving, with_trims(burns, revolving.angle)
+
+
+def _grids(ends: F2) -> tuple[Grid, Grid]:
+    return (DENSE, FINE) if _is_eccentric(ends) else (FINE, DENSE)
+
+
+def _is_eccentric(ends: F3) -> NDArray[np.bool_]:
+    position, velocity = ends[..., :3], ends[..., 3:]
+    radius, climb = np.linalg.norm(position, axis=-1), (position * velocity).sum(axis=-1)
+    speed2 = (velocity * velocity).sum(axis=-1)
+    e2 = (radius * speed2 - 1) ** 2 + climb**2 * (2 / radius - speed2)
+    return (e2 > _ECCENTRIC**2).any(axis=-1)
 
 
 def _ends(
@@ -92,31 +117,3 @@ def _ends(
     spin = (ends[..., 0] * ends[..., 4] - ends[..., 1] * ends[..., 3]).sum(axis=-1)
     mirror = np.where(spin[..., None] < 0, [1.0, -1.0, 1.0], 1.0)
     return np.ascontiguousarray(ends * np.tile(mirror, 2)[..., None, :]), mirror
-
-
-def _draft(grid: Grid, ends: F3, days: F1, least_periapsis: float) -> tuple[F1, Drafts]:
-    """The cost of each leg in the kernels' units, and the drafts of the last."""
-    costs, drafts = np.empty(len(days)), new_drafts()
-    draft_legs(new_work(grid), ends, days / TIME_UNIT, least_periapsis / EARTH_RADIUS, drafts, costs)
-    return costs, drafts
-
-
-def _polished(transfer: Transfer, drafts: Drafts) -> list[_Polished]:
-    """Burns that meet the target in the mean model, from the drafts that may be best. The cheapest first."""
-    found: list[_Polished] = []
-    work, best = new_polisher(), math.inf
-    for draft in np.argsort(drafts.costs, kind="stable"):
-        if drafts.costs[draft] >= _PROMISING * best:
-            break
-        revolving = transfer._replace(longitude=float(drafts.longitudes[draft]))
-        for burns in _starts(drafts.burns[draft, : drafts.counts[draft]], transfer):
-            if (cost := polish(work, revolving, burns, _POLISH_STEPS)) < math.inf:
-                found.append(_Polished(cost, revolving, burns))
-                best = min(best, cost)
-    return sorted(found, key=lambda each: each.cost)
-
-
-def _starts(draft: F2, transfer: Transfer) -> Iterator[F2]:
-    """Lists of at most five burns to polish."""
-    burns = draft.copy()
-    yield burns[: thin(burns, len(burns), MOST_BURNS, 0.0)]

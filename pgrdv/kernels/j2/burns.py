@@ -63,9 +63,9 @@ def copy_burns(source: F2, count: int, target: F2) -> None:
 
 
 @routine
-def move_places(burns: F2, count: int, angle: float, new_angle: float) -> None:
+def move_places(burns: F2, angle: float, new_angle: float) -> None:
     """Fit the places to a leg that coasts through `new_angle`, which is whole turns more or less."""
-    for j in range(count):
+    for j in range(len(burns)):
         shift = (new_angle - angle) * burns[j, PLACE] / angle
         if min(angle, new_angle) > 2 * math.tau:
             early, late = burns[j, PLACE] <= math.tau, burns[j, PLACE] >= angle - math.tau

@@ -1,9 +1,10 @@
 """The least sum of impulses that meets linear conditions, by a primal-dual interior-point method.
 
-    minimise the sum of |v_j|, where the sum of B_j v_j is b in the first six rows and at least b in the rest.
+    minimise the sum of |v_j|, where the sum of B_j v_j is b.
 
-The dual has a multiplier y for each row: maximise b.y, with each primer vector p_j = B_j' y at most 1 long.
-Then v_j = w_j p_j, where w_j is the multiplier of that bound. Each step solves one small dense system.
+The first six rows hold exactly. Then may come soft rows, which may be off by d at a cost of d^2 / (2 give),
+and last rows that are only a lower bound. The dual has a multiplier y for each row, and keeps each primer
+vector p_j = B_j' y at most 1 long. Then v_j = w_j p_j, where w_j is the multiplier of that bound.
 """
 
 import math
@@ -23,13 +24,24 @@ _MOST_STEPS = 40
 _LEAST_PIVOT = 1e-14
 #: A duality gap, about 0.01 mm/s, that is small enough however little the impulses are.
 _LEAST_GAP = 1e-9
+#: The primal and the dual cost may differ by this many tolerances, as the primer overshoots a little.
+_AGREEMENT = 4.0
+
+
+class Shape(NamedTuple):
+    """How many places and rows there are, the first row that is a bound, and the give of the soft rows."""
+
+    places: int
+    rows: int
+    bounds: int
+    give: float
 
 
 class Conic(NamedTuple):
     """A problem, its solution and its scratch.
 
     effects: B, as [row, direction, place]. wanted: b. dual: y. primer: p, as [direction, place]. sizes: w.
-    slack: (1 - |p|^2) / 2 at the solution. surplus: by how much each row exceeds b.
+    slack: (1 - |p|^2) / 2 at the solution. surplus: by how much each bound is exceeded.
     """
 
     effects: F3
@@ -46,18 +58,17 @@ class Conic(NamedTuple):
 
 
 def new_conic(rows: int, places: int) -> Conic:
-    by_row, by_place = np.zeros((4, rows)), np.zeros((2, places))
     return Conic(
         effects=np.zeros((rows, 3, places)),
-        wanted=by_row[0],
-        dual=by_row[1],
+        wanted=np.zeros(rows),
+        dual=np.zeros(rows),
         primer=np.zeros((3, places)),
-        sizes=by_place[0],
-        slack=by_place[1],
-        surplus=by_row[2],
+        sizes=np.zeros(places),
+        slack=np.zeros(places),
+        surplus=np.zeros(rows),
         factors=np.zeros((rows, 4, places)),
         matrix=np.zeros((rows, rows)),
-        step=by_row[3],
+        step=np.zeros(rows),
         spare=np.zeros((4, places)),
     )
 
@@ -84,136 +95,137 @@ def solve_symmetric(matrix: F2, vector: F1, size: int) -> None:
 
 
 @routine
-def _update_primer(conic: Conic, rows: int, places: int) -> None:
+def _update_primer(effects: F3, dual: F1, primer: F2, rows: int, places: int) -> None:
     for axis in range(3):
-        primer = conic.primer[axis]
         for j in range(places):
-            primer[j] = 0.0
+            primer[axis, j] = 0.0
         for row in range(rows):
-            effects, dual = conic.effects[row, axis], conic.dual[row]
+            weight = dual[row]
             for j in range(places):
-                primer[j] += dual * effects[j]
+                primer[axis, j] += weight * effects[row, axis, j]
 
 
 @inline
-def primer_squared(conic: Conic, j: int) -> float:
-    return conic.primer[0, j] ** 2 + conic.primer[1, j] ** 2 + conic.primer[2, j] ** 2
+def _squared(primer: F2, j: int) -> float:
+    return primer[0, j] ** 2 + primer[1, j] ** 2 + primer[2, j] ** 2
 
 
 @routine
-def _newton_system(conic: Conic, rows: int, places: int, aim: float) -> None:
-    """The matrix, and in `step` the right side, for a step to where each w_j s_j is `aim`."""
+def _find_step(conic: Conic, shape: Shape, aim: float) -> None:
+    """Put in `step` Newton's step of y, to where each product of a multiplier and its slack is `aim`."""
+    places, primer, b, factors = shape.places, conic.primer, conic.effects, conic.factors
     root, steep, push = conic.spare[0], conic.spare[1], conic.spare[2]
-    px, py, pz = conic.primer[0], conic.primer[1], conic.primer[2]
     for j in range(places):
         size, slack = conic.sizes[j], conic.slack[j]
         root[j], steep[j] = math.sqrt(size), math.sqrt(size / slack)
-        push[j] = (aim - size * ((1 - primer_squared(conic, j)) / 2 - slack)) / (slack * steep[j])
-    for row in range(rows):
-        b, mine = conic.effects[row], conic.factors[row]
+        push[j] = (aim - size * ((1 - _squared(primer, j)) / 2 - slack)) / (slack * steep[j])
+    for row in range(shape.rows):
         for axis in range(3):
             for j in range(places):
-                mine[axis, j] = root[j] * b[axis, j]
-        for j in range(places):
-            mine[3, j] = steep[j] * (b[0, j] * px[j] + b[1, j] * py[j] + b[2, j] * pz[j])
+                factors[row, axis, j] = root[j] * b[row, axis, j]
         right = conic.wanted[row]
         for j in range(places):
-            right -= mine[3, j] * push[j]
-        conic.step[row] = right
+            gain = b[row, 0, j] * primer[0, j] + b[row, 1, j] * primer[1, j] + b[row, 2, j] * primer[2, j]
+            factors[row, 3, j] = steep[j] * gain
+            right -= factors[row, 3, j] * push[j]
         for column in range(row + 1):
-            other = conic.factors[column]
             s0 = s1 = s2 = s3 = 0.0
             for j in range(places):
-                s0 += mine[0, j] * other[0, j]
-                s1 += mine[1, j] * other[1, j]
-                s2 += mine[2, j] * other[2, j]
-                s3 += mine[3, j] * other[3, j]
+                s0 += factors[row, 0, j] * factors[column, 0, j]
+                s1 += factors[row, 1, j] * factors[column, 1, j]
+                s2 += factors[row, 2, j] * factors[column, 2, j]
+                s3 += factors[row, 3, j] * factors[column, 3, j]
             conic.matrix[row, column] = s0 + s1 + s2 + s3
+        if row >= shape.bounds:
+            conic.matrix[row, row] += conic.surplus[row] / conic.dual[row]
+            right += aim / conic.dual[row]
+        elif row >= EQUATIONS:
+            conic.matrix[row, row] += shape.give
+            right -= shape.give * conic.dual[row]
+        conic.step[row] = right
+    solve_symmetric(conic.matrix, conic.step, shape.rows)
 
 
 @routine
-def _start(conic: Conic, rows: int, places: int) -> float:
-    """Begin from the least-squares solution of the equations. Returns the size of each impulse."""
+def _start(conic: Conic, shape: Shape) -> None:
+    """Begin from the least-squares solution of the exact rows."""
+    places, dual = shape.places, conic.dual
     for j in range(places):
         conic.sizes[j], conic.slack[j] = 1.0, 0.5
-    _update_primer(conic, 0, places)
-    _newton_system(conic, EQUATIONS, places, 0.0)
-    solve_symmetric(conic.matrix, conic.step, EQUATIONS)
-    for row in range(EQUATIONS):
-        conic.dual[row] = conic.step[row]
-    _update_primer(conic, EQUATIONS, places)
+    _update_primer(conic.effects, dual, conic.primer, 0, places)
+    _find_step(conic, Shape(places, EQUATIONS, EQUATIONS, 0.0), 0.0)
+    _update_primer(conic.effects, conic.step, conic.primer, EQUATIONS, places)
     longest = _LEAST_GAP**2
     for j in range(places):
-        longest = max(longest, primer_squared(conic, j))
+        longest = max(longest, _squared(conic.primer, j))
     size = math.sqrt(longest) / _FIRST_PRIMER
-    for row in range(EQUATIONS):
-        conic.dual[row] /= size
-    for row in range(EQUATIONS, rows):
-        conic.dual[row] = (1 - _FIRST_PRIMER) / rows
-        conic.surplus[row] = size / (2 * conic.dual[row])
-    _update_primer(conic, rows, places)
+    for row in range(shape.rows):
+        dual[row] = conic.step[row] / size if row < EQUATIONS else 0.0
+        if row >= shape.bounds:
+            dual[row] = (1 - _FIRST_PRIMER) / shape.rows
+            conic.surplus[row] = size / (2 * dual[row])
+    _update_primer(conic.effects, dual, conic.primer, shape.rows, places)
     for j in range(places):
         conic.sizes[j] = size
-        conic.slack[j] = max(1 - primer_squared(conic, j), 1 - _FIRST_PRIMER) / 2
-    return size
+        conic.slack[j] = max(1 - _squared(conic.primer, j), 1 - _FIRST_PRIMER) / 2
 
 
 @routine
-def _advance(conic: Conic, rows: int, places: int, aim: float) -> float:
-    """Take as much of the Newton step as keeps the signs. Returns that share."""
-    steep, rise, more_size, more_slack = conic.spare[1], conic.spare[0], conic.spare[2], conic.spare[3]
+def _advance(conic: Conic, shape: Shape, aim: float) -> None:
+    """Take as much of the Newton step as keeps the signs."""
+    rise, steep, more_size, more_slack = conic.spare[0], conic.spare[1], conic.spare[2], conic.spare[3]
+    places = shape.places
     for j in range(places):
         rise[j] = 0.0
-    for row in range(rows):
-        factors, step = conic.factors[row, 3], conic.step[row]
+    for row in range(shape.rows):
+        step = conic.step[row]
         for j in range(places):
-            rise[j] += factors[j] * step
+            rise[j] += conic.factors[row, 3, j] * step
     fall = _TO_BOUND
     for j in range(places):
         size, slack = conic.sizes[j], conic.slack[j]
-        more_slack[j] = (1 - primer_squared(conic, j)) / 2 - slack - rise[j] / steep[j]
+        more_slack[j] = (1 - _squared(conic.primer, j)) / 2 - slack - rise[j] / steep[j]
         more_size[j] = (aim - size * more_slack[j]) / slack - size
         fall = max(fall, -more_slack[j] / slack, -more_size[j] / size)
-    for row in range(EQUATIONS, rows):
+    for row in range(shape.bounds, shape.rows):
         growth = conic.step[row] / conic.dual[row]
         fall = max(fall, -growth, 1 + growth - aim / (conic.dual[row] * conic.surplus[row]))
     share = _TO_BOUND / fall
     for j in range(places):
         conic.sizes[j] += share * more_size[j]
         conic.slack[j] += share * more_slack[j]
-    for row in range(rows):
+    for row in range(shape.rows):
         dual, step = conic.dual[row], conic.step[row]
-        if row >= EQUATIONS:
+        if row >= shape.bounds:
             conic.surplus[row] += share * (aim - conic.surplus[row] * (dual + step)) / dual
         conic.dual[row] += share * step
-    _update_primer(conic, rows, places)
-    return share
+    _update_primer(conic.effects, conic.dual, conic.primer, shape.rows, places)
 
 
 @routine
-def least_impulses(conic: Conic, rows: int, places: int, tolerance: float) -> float:
-    """Solve, to a share `tolerance` of the sum, and return the sum. Infinite if the rows cannot be met."""
-    _start(conic, rows, places)
+def least_impulses(conic: Conic, shape: Shape, tolerance: float) -> float:
+    """Solve, to a share `tolerance` of the cost, and return the cost. Infinite if the rows cannot be met."""
+    _start(conic, shape)
     for _ in range(_MOST_STEPS):
         gap = total = bound = 0.0
         longest = 1.0
-        for j in range(places):
+        for j in range(shape.places):
             gap += conic.sizes[j] * conic.slack[j]
             total += conic.sizes[j]
-            longest = max(longest, primer_squared(conic, j))
-        for row in range(rows):
-            bound += conic.dual[row] * conic.wanted[row]
-            if row >= EQUATIONS:
-                gap += conic.dual[row] * conic.surplus[row]
-        if max(gap, abs(total - bound / math.sqrt(longest)) / 4) < tolerance * total + _LEAST_GAP:
+            longest = max(longest, _squared(conic.primer, j))
+        for row in range(shape.rows):
+            dual = conic.dual[row]
+            bound += dual * conic.wanted[row]
+            if row >= shape.bounds:
+                gap += dual * conic.surplus[row]
+            elif row >= EQUATIONS:
+                softness = shape.give * dual * dual / 2
+                total, bound = total + softness, bound - softness
+        if max(gap, abs(total - bound / math.sqrt(longest)) / _AGREEMENT) < tolerance * total + _LEAST_GAP:
             return max(bound + gap, 0.0)
         if not math.isfinite(gap):
             break
-        aim = _CENTRING * gap / (places + rows - EQUATIONS)
-        _newton_system(conic, rows, places, aim)
-        for row in range(EQUATIONS, rows):
-            conic.matrix[row, row] += conic.surplus[row] / conic.dual[row]
-            conic.step[row] += aim / conic.dual[row]
-        solve_symmetric(conic.matrix, conic.step, rows)
-        _advance(conic, rows, places, aim)
+        aim = _CENTRING * gap / (shape.places + shape.rows - shape.bounds)
+        _find_step(conic, shape, aim)
+        _advance(conic, shape, aim)
     return math.inf

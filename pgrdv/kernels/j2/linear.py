@@ -95,6 +95,29 @@ def drift_slopes(arcs: F2, count: int, slopes: F3, later: F3) -> None:
                     later[arc, row, element] = later[arc + 1, row, element] + next_arc
 
 
+@routine
+def gains(orbit: Orbit, more_e2: float) -> tuple[float, float, float, float, float, float]:
+    """What a radian of coasting on an orbit gains in each row, were its e^2 so much greater."""
+    a, f, g, h, k, _ = orbit
+    pace, apsis, node = rates(a, f * f + g * g + more_e2, h * h + k * k)
+    return 0.0, -g * apsis, f * apsis, -k * node, h * node, pace
+
+
+@routine
+def longest_arc(arcs: F2, count: int) -> int:
+    """That of the drift orbit."""
+    longest = 0
+    for arc in range(count + 1):
+        if arcs[arc, LENGTH] > arcs[longest, LENGTH]:
+            longest = arc
+    return longest
+
+
+@inline
+def middle_of(arcs: F2, arc: int) -> float:
+    return arcs[arc, BEGIN] + arcs[arc, LENGTH] / 2
+
+
 @inline
 def arc_at(arcs: F2, count: int, place: float) -> int:
     """The arc that holds a place. A burn's own place belongs to the arc that it begins."""

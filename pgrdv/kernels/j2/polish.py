@@ -35,7 +35,11 @@ _SWING = 0.5
 _MOST_MOVE, _MOST_PUSH = 0.4, 0.1
 #: The conditions are met when none is off by more than this, about 2 cm.
 _MET = 3e-9
-_MOST_EXCHANGES, _MOST_CORRECTIONS = 20, 12
+_MOST_EXCHANGES, _MOST_CORRECTIONS = 20, 25
+#: The stride grows by the first factor after a gain, and shrinks by the second after a loss.
+_BOLDER, _WARIER = 1.5, 0.3
+#: The descent ends when a step gains less than this share of the delta-v, or the stride is this short.
+_LEAST_GAIN, _LEAST_STRIDE = 1e-5, 0.01
 
 
 class Polisher(NamedTuple):
@@ -204,14 +208,6 @@ def correct(work: Polisher, leg: Leg, burns: F2, count: int, tolerance: float) -
             return breach < math.inf
         _take_step(work, leg, burns, count, 0.0)
     return False
-
-
-#: While descending, the conditions are met to this share of the delta-v.
-_ROUGHLY = 1e-3
-#: The stride grows by the first factor after a gain, and shrinks by the second after a loss.
-_BOLDER, _WARIER = 1.5, 0.3
-#: The descent ends when a step gains less than this share of the delta-v, or the stride is this short.
-_LEAST_GAIN, _LEAST_STRIDE = 1e-5, 0.01
 
 
 @routine

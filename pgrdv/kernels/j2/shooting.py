@@ -9,12 +9,11 @@ import math
 from typing import NamedTuple
 
 from pgrdv.constants import DAY, EARTH_RADIUS, MU_EARTH
-from pgrdv.kernels.j2.burns import ALONG, NORMAL, RADIAL, Leg, ending_at, merge, state_of
+from pgrdv.kernels.j2.burns import ALONG, NORMAL, RADIAL, Leg, merge, state_of
 from pgrdv.kernels.j2.elements import State, mean_orbit, periapsis, pushed
 from pgrdv.kernels.j2.polish import Polisher, correct, descend
-from pgrdv.kernels.j2.revolutions import leg_between
 from pgrdv.kernels.j2.taylor import integrate
-from pgrdv.kernels.jit import F2, inline, kernel, routine
+from pgrdv.kernels.jit import F2, kernel, routine
 
 #: The kernels' units of speed and of time, in m/s and in days.
 SPEED_UNIT = math.sqrt(MU_EARTH / EARTH_RADIUS)
@@ -30,25 +29,30 @@ _CLEARANCE = 1.0 / EARTH_RADIUS
 
 
 class Transfer(NamedTuple):
-    """The states at both ends, their epochs as MJD, the least periapsis and the last mean longitude."""
+    """The states at both ends, their epochs as MJD, and the least periapsis.
+
+    angle: the mean longitude to be gained, to within half a turn. It fixes the number of revolutions.
+    """
 
     ends: F2
     departure: float
     arrival: float
     floor: float
-    longitude: float
+    angle: float
 
 
-@inline
+@routine
 def _leg_of(transfer: Transfer) -> Leg:
     duration = (transfer.arrival - transfer.departure) / TIME_UNIT
-    return ending_at(leg_between(transfer.ends, duration, transfer.floor), transfer.longitude)
+    start = mean_orbit(state_of(transfer.ends[0]), 0.0)
+    end = mean_orbit(state_of(transfer.ends[1]), start.l + transfer.angle)
+    return Leg(start, end, duration, transfer.floor)
 
 
 @kernel
-def thin(burns: F2, count: int, most: int, near: float) -> int:
+def thin(burns: F2, most: int, near: float) -> int:
     """`merge`, for Python."""
-    return merge(burns, count, most, near)
+    return merge(burns, len(burns), most, near)
 
 
 @kernel
