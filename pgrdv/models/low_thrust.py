@@ -81,6 +81,12 @@ class LowThrustModel(LambertModel):
             self.catalog.orbits, origins, targets, departure, tof, free, self.mission.exhaust_speed
         )[0]
 
+    def retimed(self, route: Route, arcs: float) -> Route:
+        """On lattices only the valley is worth seeking, as the real solve finds its floor."""
+        if self._is_plain:
+            return super().retimed(route, arcs)
+        return self.programme.best(self._valleys(route, arcs)).routes()[0]
+
     def fly(self, route: Route, expired: Callable[[], bool] = lambda: False) -> Tour | int:
         """Solve the whole tour for real with its epochs free, whatever the estimate says of it."""
         from pgrdv.flight.engine import Shortfall, fly_tour
@@ -140,14 +146,18 @@ class LowThrustModel(LambertModel):
         cargo = max(-drops(self.mission, len(tour.visits)).sum(), 0.0)
         return (tour.visits[-1].mass or 0.0) >= (self.mission.dry_mass or 0.0) + cargo
 
+    def _valleys(self, route: Route, arcs: float) -> Timings:
+        """Local optima of the route's bodies: from its own timing, and from lattices over the window."""
+        programme, rows = self.programme, np.array(route.rows)
+        known = programme.polish(rows, np.array(route.epochs), iterations=0, waits=np.array(route.waits))
+        starts = Timings.joined([known, *programme.starts(rows, arcs, known)])
+        return programme.polish(starts.sequences, starts.epochs, waits=starts.waits)
+
     def _timings(self, route: Route) -> Iterator[Route]:
         """The route, and then the best timings of its bodies in other valleys. The solve itself is local."""
         yield route
-        programme, rows, tried = self.programme, np.array(route.rows), [np.array(route.epochs)]
-        starts = Timings.joined(list(programme.starts(rows, _OTHER_ARCS, None)))
-        others = programme.polish(starts.sequences, starts.epochs, waits=starts.waits).routes()
-        apart = _OTHER_VALLEY * np.diff(route.epochs).mean()
-        for other in sorted(others):
+        tried, apart = [np.array(route.epochs)], _OTHER_VALLEY * np.diff(route.epochs).mean()
+        for other in sorted(self._valleys(route, _OTHER_ARCS).routes()):
             is_new = all(np.abs(other.epochs - epochs).max() > apart for epochs in tried)
             if is_new and other.excess < route.excess + _WORSE_OVERLOAD and len(tried) <= _OTHER_TIMINGS:
                 tried.append(np.array(other.epochs))

@@ -27,7 +27,10 @@ _AIMED_LOAD = 0.999
 _LIGHTEST = 1e-3
 #: The least step of a lattice for each m/s of tolerance, as a share of the days over which a cost changes.
 #: It ends the work on a tour that no timing makes flyable.
-_STEP_IN_TOLERANCE = 0.05
+_STEP_IN_TOLERANCE = 0.005
+#: The real solve moves the epochs again, so lattices are this many times less exact than they are asked to
+#: be, and never to less than this many m/s. They take at most so many steps: along a limit they would crawl.
+_LOOSER, _LEAST_TOLERANCE, _MOST_STEPS = 10.0, 0.05, 40
 
 
 class Legs(NamedTuple):
@@ -135,8 +138,9 @@ class PoweredProgramme(SampledProgramme):
 
     def _descend(self, sequences: I2, epochs: F2, waits: F2, tolerance: float, iterations: int) -> Timings:
         """By the compiled SQP for tours whose legs stay short, and on lattices for the others."""
+        effort = max(_LOOSER * tolerance, _LEAST_TOLERANCE), min(iterations, _MOST_STEPS)
         if self._sqp is None or not iterations:
-            return super()._descend(sequences, epochs, waits, tolerance, iterations)
+            return super()._descend(sequences, epochs, waits, *effort)
         best = self._evaluated(sequences, epochs, waits)
         short = np.flatnonzero(self._are_short(best))
         quick = self._sqp.polish(sequences[short], epochs[short], tolerance, iterations)
@@ -144,7 +148,7 @@ class PoweredProgramme(SampledProgramme):
         best.put(short[stayed], quick.take(stayed))
         if len(rest := np.setdiff1d(np.arange(len(sequences)), short[stayed])):
             best.put(
-                rest, super()._descend(sequences[rest], epochs[rest], waits[rest], tolerance, iterations)
+                rest, super()._descend(sequences[rest], epochs[rest], waits[rest], *effort)
             )
         return best
 
