@@ -147,9 +147,7 @@ class PoweredProgramme(SampledProgramme):
         stayed = self._are_short(quick)
         best.put(short[stayed], quick.take(stayed))
         if len(rest := np.setdiff1d(np.arange(len(sequences)), short[stayed])):
-            best.put(
-                rest, super()._descend(sequences[rest], epochs[rest], waits[rest], *effort)
-            )
+            best.put(rest, super()._descend(sequences[rest], epochs[rest], waits[rest], *effort))
         return best
 
     def _are_short(self, timings: Timings) -> np.ndarray:
