@@ -27,7 +27,7 @@ class Effort(NamedTuple):
     sharpness: for each of Newton's steps, how near to on or off the throttle is; see `Rules`.
     segments: of each leg.
     aims: steps towards the coast of a leg that is new.
-    recovery: the share of the delta-v found that the real solve is expected to need.
+    recovery: the share of a very gentle burn that the real solve is expected to save.
     pinned: whether the epochs stay as they are.
     """
 
@@ -114,19 +114,10 @@ class ChainSolver:
         tips[:, Tip.position], tips[:, Tip.velocity] = here[:, :3], here[:, 3:]
         return Chains(np.ascontiguousarray(rows, dtype=np.int64), flybys, tips)
 
-    def settle(
-        self,
-        chains: Chains,
-        effort: Effort,
-        known: int,
-        launches: bool,
-        matches: bool,
-        day_price: float = 0.0,
-    ) -> Chains:
+    def settle(self, chains: Chains, effort: Effort, known: int, launches: bool, matches: bool) -> Chains:
         """Solve these chains in place. Their first `known` legs have been solved before.
 
-        `launches` and `matches` say that they begin at the launch and end with a rendezvous. `day_price` is
-        what a day's delay of the last body costs, in m/s.
+        `launches` and `matches` say that they begin at the launch and end with a rendezvous.
         """
         n = chains.rows.shape[1]
         scratch = Scratch(
@@ -134,8 +125,7 @@ class ChainSolver:
         )
         scratch.rules[:] = self._rules[:, None]
         scratch.rules[Rules.launches], scratch.rules[Rules.matches] = launches, matches
-        scratch.rules[Rules.day_price], scratch.rules[Rules.recovery] = day_price / SPEED, effort.recovery
-        scratch.rules[Rules.pinned] = effort.pinned
+        scratch.rules[Rules.pinned], scratch.rules[Rules.recovery] = effort.pinned, effort.recovery
         sharpness = np.array(effort.sharpness, dtype=float)
         settle_chains(
             scratch, self.orbits, sharpness, known, effort.aims, chains.rows, chains.flybys, chains.tips

@@ -16,12 +16,12 @@ from pgrdv.timing.chains import Chains, ChainSolver, Effort
 from pgrdv.timing.programme import Programme, Timings, batch
 
 #: A whole tour begins with smooth thrust, which converges from anywhere, and ends nearly on or off.
-WHOLE = Effort(sharpness=(0,) * 10 + (1,) * 4 + (3,) * 4 + (10,) * 10, segments=8, aims=6, recovery=0.995)
+WHOLE = Effort(sharpness=(0,) * 10 + (1,) * 4 + (3,) * 4 + (10,) * 10, segments=8, aims=6, recovery=0.15)
 #: The shortfall of a leg that is no fault. The solver's own slack comes to this at a primer of 30.
 TOLERATED = 0.012
 
 #: While a sequence is first timed, so many of its last bodies may move, with this effort.
-_WINDOW, _DRAFT = 6, Effort(sharpness=(0,) * 7, segments=5, aims=4, recovery=0.95)
+_WINDOW, _DRAFT = 6, Effort(sharpness=(0,) * 7, segments=5, aims=4, recovery=0.35)
 #: Launches and flight times are tried so many radians of the first body's orbit apart...
 _LAUNCH_ANGLE, _FLIGHT_ANGLE = 0.25, 0.5
 #: ...or flight times in this ratio if that is closer; but there are no more than so many of each.

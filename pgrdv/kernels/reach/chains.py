@@ -99,7 +99,7 @@ def _step(scratch: Scratch) -> None:
 
     for k in range(legs):
         for j in range(count):
-            newton.move_segment(stops[k], stops[k + 1], segments[k, j])
+            newton.move_segment(stops[k], stops[k + 1], segments[k, j], rules)
     newton.move_ends(first, stops[1], last, rules)
     for k in range(legs):
         newton.move_stop(stops[k], stops[k + 1], rules, legs - k - 1)

@@ -17,7 +17,7 @@ from pgrdv.kernels.reach.records import Rules, Segment, Stop, Tip
 #: A flyby may be missed by this share of a leg's capacity for each unit of primer, so that the primers of a
 #: chain which cannot be flown stay finite.
 _SLACK = 2e-4
-#: The primer at which 71 % of a free impulse is used. It is low, as that impulse costs nothing.
+#: The primer at which 71 % of a free impulse is used, if smooth. It is low, as that costs nothing.
 _FREE_PRIMER = 0.2
 #: Weighs the curvature in the epochs that Newton's equations leave out: that of the body's own motion, and
 #: that of the thrust, which is all there is at a body that is met slowly.
@@ -28,6 +28,8 @@ _LONGEST_PRIMER = 60.0
 _LONGEST_STEP = 0.2
 #: The barrier at a bound on the epochs: its weight as a share of a leg's capacity, and its margin of a leg.
 _BARRIER, _MARGIN = 2e-3, 2e-4
+#: The most of its mass that a leg burns, and the least that a drop leaves, so that the numbers stay sound.
+_MOST_BURNT, _LEAST_LEFT = 0.6, 0.01
 #: On the diagonal, it holds a variable still.
 _RIGID = 1e12
 _TINY = 1e-30
@@ -72,6 +74,19 @@ def _deadline(stop: Stop, rules: Rules) -> Any:
     return lesser(rules.latest, stop.launch + rules.duration)
 
 
+def _burn(stop: Stop, following: Stop, rules: Rules) -> Any:
+    """Set the next mass by the leg's duty, and return the delta-v of full throttle at those masses."""
+    full = rules.thrust * (following.epoch - stop.epoch) / stop.mass
+    burnt = lesser(full * stop.duty / rules.exhaust, _MOST_BURNT)
+    following.mass = greater(stop.mass * (1 - burnt) - rules.drop, _LEAST_LEFT * stop.mass)
+    # The series of -log(1 - burnt) / burnt.
+    return full * (1 + burnt * (0.5 + burnt * (1 / 3)))
+
+
+def _free_softness(rules: Rules) -> Any:
+    return _FREE_PRIMER**2 / (1 + rules.sharpness)
+
+
 @stage
 def resume_segment(stop: Stop, following: Stop, segment: Segment, rules: Rules) -> None:
     """The throttle that the primers ask for."""
@@ -100,10 +115,7 @@ def open_chain(first: Stop, last: Stop, rules: Rules) -> None:
 def open_leg(stop: Stop, following: Stop, rules: Rules) -> None:
     """The leg's mass and capacity, and all its terms but those of the thrust."""
     days = following.epoch - stop.epoch
-    full = rules.thrust * days / (stop.mass * rules.exhaust)
-    burnt = lesser(full * stop.duty * rules.recovery, 0.5)
-    stop.capacity = capacity = rules.exhaust * full * (1 + burnt * (0.5 + burnt * (1 / 3)))
-    following.mass = greater(stop.mass * (1 - burnt) - rules.drop, 0.01 * stop.mass)
+    stop.capacity = capacity = _burn(stop, following, rules)
     following.launch = stop.launch
 
     push, stiffness = _barrier(days - rules.shortest, capacity, days)
@@ -144,10 +156,10 @@ def add_segment(stop: Stop, following: Stop, segment: Segment, rules: Rules) -> 
     following.residual -= np.append(gain * b, 0.0)
 
 
-def _add_end(stop: Stop, free: Any, acceleration: Any, slope: Any, stiffness: Any) -> None:
+def _add_end(stop: Stop, rules: Rules, free: Any, acceleration: Any, slope: Any, stiffness: Any) -> None:
     """The terms of a free impulse, of a day more of thrust (signed), and of what else the epoch costs."""
     primer = stop.primer
-    _respond(stop, primer, _FREE_PRIMER**2, 0.0)
+    _respond(stop, primer, _free_softness(rules), 0.0)
     size = np.sqrt(1 + primer @ primer)
     thrust = primer * (acceleration / size)
     spread = free * stop.gain * IDENTITY + np.outer(free * stop.bend * primer, primer)
@@ -161,14 +173,14 @@ def add_ends(first: Stop, second: Stop, last_but_one: Stop, last: Stop, rules: R
     days, capacity = last.epoch - last_but_one.epoch, last_but_one.capacity
     late, late_stiffness = _barrier(rules.latest - last.epoch, capacity, days)
     long, long_stiffness = _barrier(last.launch + rules.duration - last.epoch, capacity, days)
-    slope, stiffness = rules.day_price + late + long, late_stiffness + long_stiffness
-    _add_end(last, rules.vinf_end * rules.matches, rules.matches * capacity / days, slope, stiffness)
+    slope, stiffness = late + long, late_stiffness + long_stiffness
+    _add_end(last, rules, rules.vinf_end * rules.matches, rules.matches * capacity / days, slope, stiffness)
 
     days, capacity = second.epoch - first.epoch, first.capacity
     early, early_stiffness = _barrier(first.epoch - rules.earliest, capacity, days)
     late, late_stiffness = _barrier(rules.launch_by - first.epoch, capacity, days)
     stiffness = early_stiffness + late_stiffness + long_stiffness + _RIGID * (1 - rules.launches)
-    _add_end(first, rules.vinf * rules.launches, -capacity / days, late - early - long, stiffness)
+    _add_end(first, rules, rules.vinf * rules.launches, -capacity / days, late - early - long, stiffness)
 
 
 def _inverse_block(block: Any) -> Any:
@@ -198,19 +210,18 @@ def solve_last(last: Stop, rules: Rules) -> None:
 @stage
 def substitute(stop: Stop, following: Stop) -> None:
     stop.step -= stop.link @ following.step
-    stop.duty, stop.load = 0.0, 0.0
+    stop.duty = 0.0
 
 
 @stage
-def move_segment(stop: Stop, following: Stop, segment: Segment) -> None:
+def move_segment(stop: Stop, following: Stop, segment: Segment, rules: Rules) -> None:
     A, B = segment.from_start, segment.from_end
     size = _throttle(segment, segment.primer, A @ stop.step[:3] + B @ following.step[:3])
     share = segment.distance / stop.distances
     burn = share * stop.capacity * segment.throttle
     stop.after += A.T @ burn
     following.before += B.T @ burn
-    stop.duty += share * size
-    stop.load += share * size * size
+    stop.duty += share * size * (1 - rules.recovery * (1 - size))
 
 
 @stage
@@ -264,12 +275,9 @@ def _unbridged(stop: Stop) -> Any:
 def close_leg(stop: Stop, following: Stop, rules: Rules) -> None:
     """The sums, by the throttles as they stand."""
     following.velocity = following.arrive + following.before
-    following.spent = stop.spent + rules.recovery * stop.capacity * stop.duty
-    following.strain = stop.strain + stop.capacity * stop.load
+    following.spent = stop.spent + stop.capacity * stop.duty
     following.missed = stop.missed + _unbridged(stop) + stop.correction
-    days = following.epoch - stop.epoch
-    burnt = lesser(rules.thrust * days * stop.duty * rules.recovery / (stop.mass * rules.exhaust), 0.5)
-    following.mass = greater(stop.mass * (1 - burnt) - rules.drop, 0.01 * stop.mass)
+    _burn(stop, following, rules)
 
 
 @stage

@@ -24,16 +24,14 @@ class Rules(Record):
     matches = field()
     #: 1 if the epochs may not move.
     pinned = field()
-    #: What a day's delay of the last epoch costs.
-    day_price = field()
     #: 0 spreads the thrust smoothly. The greater, the nearer it is to on or off, which saves propellant.
     sharpness = field()
-    #: The share of the delta-v found here that the real solve is expected to need.
+    #: The share of a very gentle burn that the real solve is expected to save, by burning at better times.
     recovery = field()
 
 
 class Flyby(Record):
-    """What is kept of each body of a chain between solves. The three sums run from the launch."""
+    """What is kept of each body of a chain between solves. `spent` and `missed` run from the launch."""
 
     epoch = field()
     #: The spacecraft's velocity.
@@ -47,8 +45,6 @@ class Flyby(Record):
     spent = field()
     #: The delta-v that the engine has failed to supply.
     missed = field()
-    #: The delta-v weighted by how near full throttle it is made.
-    strain = field()
 
 
 class Stop(Flyby):
@@ -80,10 +76,9 @@ class Stop(Flyby):
 
     #: The sum of the segments' distances from the centre, in proportion to which they last.
     distances = field()
-    #: The delta-v of the whole leg at full throttle, and the shares of that in `spent` and in `strain`.
+    #: The delta-v of the whole leg at full throttle, and the share of that which is spent.
     capacity = field()
     duty = field()
-    load = field()
     # What thrust bridges of the difference here: on the leg before, on the leg after, and for free.
     before = field(3)
     after = field(3)

@@ -20,7 +20,13 @@ from pgrdv.timing.chains import Effort
 from pgrdv.workers import Workers
 
 #: Routes in one piece of work: some milliseconds, in the processor's own cache.
-PIECE = 2048
+PIECE = 1024
+#: At most one route in so many is in a pilot, which aims at this many times the passes that are wanted.
+_PILOT_SHARE, _SPARE = 6, 1.15
+#: A pilot looks this many times as far as the level before had to, and at least this share of a usual leg.
+_WIDER, _LEAST_MARGIN = 1.3, 0.2
+#: A look-ahead with less weight than this is not worked out.
+_NEGLIGIBLE = 0.05
 
 
 @dataclass(frozen=True)
@@ -52,11 +58,13 @@ class Beam:
         self.last_rows = open_rows if problem.end == ANY else np.array([problem.end])
         sample = self.last_rows[:: len(self.last_rows) // parameters.homing_targets + 1]
         self._homing = Homing(sky, sample) if problem.mission.final_rendezvous and len(sample) else None
+        #: By how much the last pass that was tried ranked worse than a usual route of the level before.
+        self._margin = np.inf
         self._unlimited = np.isin(np.arange(len(problem.catalog)), request.required)
 
     def levels(self, level: Level, longest: int) -> Iterator[Level]:
         """This level and those that follow it, until none does or routes have `longest` bodies."""
-        level = self._looked_ahead(level)
+        level, self._margin = self._looked_ahead(level), self.outlook.leg_worth(level)
         while len(level):
             yield level
             if level.length >= longest:
@@ -86,11 +94,17 @@ class Beam:
             return found if hops is None else found.take(hops.has(level.chains.rows[parents, -1], found.rows))
 
         # A few routes show how good a pass has to be. Then the others need look only so far.
-        stride, every = len(level) // parameters.pilot + 1, np.arange(len(level))
-        found = scan(every[stride // 2 :: stride], np.inf)
+        usual, stride = float(np.median(ranks.ranks)), max(len(level) // parameters.pilot, 1)
+        if len(level) > parameters.least_pilot * _PILOT_SHARE:
+            stride = max(stride, _PILOT_SHARE)
+        pilot, enough = np.arange(stride // 2, len(level), stride), int(_SPARE * count / stride)
+        for bar in (usual + self._margin * _WIDER, usual + self._margin * _WIDER**3, np.inf):
+            found = scan(pilot, bar)
+            if len(found.costs) > enough:
+                bar = np.partition(found.costs, enough)[enough]
+                self._margin = max(bar - usual, _LEAST_MARGIN * self.outlook.leg_worth(level))
+                break
         if stride > 1:
-            enough = int(_SPARE * count / stride)
-            bar = np.partition(found.costs, enough)[enough] if enough < len(found.costs) else np.inf
             # Routes that are at the same epoch share what they read of the ephemeris.
             order = np.argsort(level.last(Flyby.epoch), kind="stable")
             found = Passes.joined(self.workers.spans(lambda part: scan(order[part], bar), len(level), PIECE))
@@ -104,13 +118,12 @@ class Beam:
         """The routes that these passes make, less those that the engine cannot fly."""
         parameters, solver = self._parameters, self.sky.solver
         tolerated = parameters.closing_tolerated if matches else parameters.tolerated
-        day_price = parameters.day_price * SPEED * solver.thrust / solver.mass
 
         def solved(part: slice) -> Level:
             parents, rows, epochs, _ = passes.take(part)
             chains = level.chains.extended(parents, rows, epochs, parameters.window)
             launches = level.length < parameters.window
-            solver.settle(chains, effort, chains.rows.shape[1] - 2, launches, matches, day_price)
+            solver.settle(chains, effort, chains.rows.shape[1] - 2, launches, matches)
             flown = (chains.shortfalls(solver.thrust).sum(axis=1) < tolerated) & np.isfinite(
                 chains.tips.sum(axis=1)
             )
@@ -173,6 +186,3 @@ class Beam:
         quotas = ending_quotas(width, parameters.endings, self._unlimited)
         kept = varied(ranks, width, keys, groups=level.chains.rows[:, -1].copy(), quotas=quotas)
         return level.take(kept[ranks[kept] < np.inf])
-
-
-_SPARE, _NEGLIGIBLE = 1.3, 0.02

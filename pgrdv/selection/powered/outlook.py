@@ -63,9 +63,7 @@ class Outlook(ABC):
 
     def ranks(self, level: Level, later: float = 0.0, dearer: float = 0.0) -> F1:
         """Of these routes, or of the same after so many more days and AU/day."""
-        parameters, flybys = self._parameters, level.chains.flybys
-        recent_strain = flybys[:, -1, Flyby.strain] - flybys[:, 0, Flyby.strain]
-        extra = parameters.miss_weight * level.last(Flyby.missed) + parameters.strain_weight * recent_strain
+        extra = self._parameters.miss_weight * level.last(Flyby.missed)
         widest = self.sky.problem.parameters.flyby.traffic_range
         dearness = np.clip(level.dearness / np.median(level.dearness), 1 / widest, widest)
         ranks = self._ranks(level, self.days_left(level) - later, extra + level.homing + dearer, dearness)

@@ -15,21 +15,20 @@ class PoweredParameters:
     width: int = 150
     growth: float = 3.0
     most_width: int = 100_000
-    window: int = 6
+    window: int = 7
     steps: int = 5
     segments: int = 4
     aims: int = 2
-    recovery: float = 0.95
+    recovery: float = 0.35
     tolerated: float = 0.06
     miss_weight: float = 2.0
-    strain_weight: float = 0.3
-    effort_weight: float = 1.5
-    day_price: float = 0.0
+    effort_weight: float = 1.0
 
     tried: float = 3.0
     pilot: int = 256
+    least_pilot: int = 16
     passes: tuple[int, int] = (12, 256)
-    ceiling: float = 1.5
+    ceiling: float = 2.0
     roots: float = 2.0
     late_legs: float = 3.0
     root_angle: float = 0.15
@@ -40,10 +39,10 @@ class PoweredParameters:
     slot_angle: float = 0.3
     endings: int = 20
 
-    dv_power: float = 0.4
+    dv_power: float = 0.2
     duty_power: float = 4.0
     time_power: float = 1.5
-    traffic_weight: float = 1.0
+    traffic_weight: float = 0.5
     traffic_turns: float = 2.0
     required_prize: float = 6.0
     usual_angle: float = 1.3
