@@ -102,13 +102,18 @@ class ChainSolver:
         speeds = mission.exhaust_speed, mission.vinf, mission.vinf_end
         rules[[Rules.exhaust, Rules.vinf, Rules.vinf_end]] = np.divide(speeds, SPEED)
 
+    def least_mass(self, n: int) -> float:
+        """What a route must keep at its body number `n`: the dry mass, and all that it has picked up."""
+        mission = self.mission
+        return (mission.dry_mass or 0.0) + max(-mission.drop, 0.0) * (n - (mission.start is not None))
+
     def unsolved(self, rows: I2, epochs: F2) -> Chains:
         """Chains from the launch, of which nothing more is known. With one body each, they are roots."""
         here = states(self.orbits, rows[:, 0], epochs[:, 0]).T
         flybys = np.zeros((*rows.shape, Flyby.ROWS))
         flybys[:, :, Flyby.epoch], flybys[:, :, Flyby.launch] = epochs, epochs[:, :1]
         flybys[:, :, Flyby.velocity] = flybys[:, :, Flyby.aim] = here[:, None, 3:]
-        flybys[:, :, Flyby.mass] = self.mass
+        flybys[:, :, Flyby.mass] = self.mass - self.mission.drop * (self.mission.start is None)
         tips = np.zeros((len(rows), Tip.ROWS))
         tips[:, Tip.epoch], tips[:, Tip.acceleration] = epochs[:, 0], self.thrust / self.mass
         tips[:, Tip.position], tips[:, Tip.velocity] = here[:, :3], here[:, 3:]

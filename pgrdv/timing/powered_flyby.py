@@ -62,14 +62,18 @@ class PoweredFlybyProgramme(Programme):
         """Of whole tours."""
         mission = self.mission
         excess = np.maximum(chains.shortfalls(self.solver.thrust) - TOLERATED, 0.0).sum(axis=1)
-        if mission.drop and mission.dry_mass:
-            # Without a drop, the budget says as much.
-            left = chains.last(Flyby.mass) + mission.drop * (mission.end is not None)
-            excess += np.nan_to_num(np.maximum(1 - left / mission.dry_mass, 0.0))
+        # The kernel drops at every body, but a named end takes nothing.
+        left = chains.last(Flyby.mass) + mission.drop * (mission.end is not None)
+        excess += np.nan_to_num(self.lacking(left, chains.rows.shape[1]) / self.solver.mass)
         broken = ~np.isfinite(chains.flybys.sum(axis=(1, 2)))
         epochs = np.where(broken[:, None], self.equal_times(chains.rows.shape[1]), chains.epochs)
         cost = np.nan_to_num(chains.last(Flyby.spent) * SPEED, posinf=0.0)
         return Timings(chains.rows, epochs, cost, excess + broken, np.zeros(len(chains)))
+
+    def lacking(self, left: Any, n: int) -> Any:
+        """The kg that tours of `n` bodies lack if so much is `left`. Without a drop, the budget says that."""
+        least = self.solver.least_mass(n - (self.mission.end is not None))
+        return np.maximum(least - left, 0.0) * bool(self.mission.drop)
 
     def polish(
         self,
@@ -102,6 +106,9 @@ class PoweredFlybyProgramme(Programme):
         yield self.best(self.polish(sequence, self.repaired(np.nan_to_num(epochs[:_FINALISTS]))))
 
     def normalised(self, sequence: I1, **form: Any) -> NoReturn:
+        self.refuse_other_solvers()
+
+    def refuse_other_solvers(self) -> NoReturn:
         raise InputError(
             "The legs of a flyby tour with an engine cannot be priced one by one, so only pgrdv's own solver "
             "can time it. Use `solve` or `search` with the default --solver, or drop --thrust."

@@ -8,7 +8,7 @@ import numpy as np
 from pgrdv.kernels.reach.lanes import clipped, greater, norm
 
 #: The series hold to this change of eccentric anomaly, two revolutions, with so many terms.
-LONGEST_ANGLE, _TERMS = 4 * math.pi, 18
+LONGEST_ANGLE, _TERMS = 4 * math.pi, 22
 
 IDENTITY = np.eye(3)
 

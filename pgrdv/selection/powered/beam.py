@@ -46,6 +46,8 @@ class Request:
 
 
 class Beam:
+    """A level's children are found by a scan ahead, solved as chains, and ranked by the outlook."""
+
     def __init__(self, sky: Sky, request: Request, workers: Workers) -> None:
         self.sky, self.request, self.workers, self.outlook = sky, request, workers, request.outlook
         self.problem = problem = sky.problem
@@ -64,12 +66,11 @@ class Beam:
 
     def levels(self, level: Level, longest: int) -> Iterator[Level]:
         """This level and those that follow it, until none does or routes have `longest` bodies."""
-        level, self._margin = self._looked_ahead(level), self.outlook.leg_worth(level)
+        level, self._margin = self._looked_ahead(level), self.outlook.leg_worth
         while len(level):
             yield level
             if level.length >= longest:
                 return
-            # After a free launch, short routes all cost little, and nothing yet tells the good ones.
             width = int(self.request.width * (1 + self._parameters.early_width / level.length))
             passes = self.passes(level, self.request.prizes, int(self._parameters.tried * width))
             level = self._kept(self.children(level, passes, self.effort, self.request.prizes), width)
@@ -77,9 +78,7 @@ class Beam:
     def passes(self, level: Level, prizes: F1, count: int) -> Passes:
         """The `count` that promise the best routes, parent by parent."""
         parameters, ranks = self._parameters, self.outlook.with_slopes(level)
-        # A pass's cost is the engine's effort, which stands for more delta-v than itself.
-        ranks = ranks._replace(by_dv=ranks.by_dv * parameters.effort_weight)
-        prizes = prizes * (self.outlook.leg_worth(level) / np.median(ranks.by_dv))
+        prizes = prizes * (self.outlook.leg_worth / np.median(ranks.by_dv))
         each = int(np.clip(parameters.passes[0] * count / parameters.tried / len(level), *parameters.passes))
         top = max(float(prizes[self.sky.rows].max()), 0.0)
 
@@ -87,11 +86,8 @@ class Beam:
             sought = self._sought(level.take(places), Ranks(*(array[places] for array in ranks)), bar)
             found = self.sky.passes(level.chains.tips[places], sought, prizes, top, each)
             parents = places[found.parents]
-            found = found._replace(
-                parents=parents, costs=ranks.ranks[parents] + ranks.by_dv[parents] * found.costs
-            )
-            hops = self.problem.hops
-            return found if hops is None else found.take(hops.has(level.chains.rows[parents, -1], found.rows))
+            expected = ranks.ranks[parents] + ranks.by_dv[parents] * found.costs
+            return self.allowed(level, found._replace(parents=parents, costs=expected))
 
         # A few routes show how good a pass has to be. Then the others need look only so far.
         usual, stride = float(np.median(ranks.ranks)), max(len(level) // parameters.pilot, 1)
@@ -102,7 +98,7 @@ class Beam:
             found = scan(pilot, bar)
             if len(found.costs) > enough:
                 bar = np.partition(found.costs, enough)[enough]
-                self._margin = max(bar - usual, _LEAST_MARGIN * self.outlook.leg_worth(level))
+                self._margin = max(bar - usual, _LEAST_MARGIN * self.outlook.leg_worth)
                 break
         if stride > 1:
             # Routes that are at the same epoch share what they read of the ephemeris.
@@ -111,6 +107,12 @@ class Beam:
         if len(found.costs) > count:
             found = found.take(np.sort(np.argpartition(found.costs, count)[:count]))
         return found
+
+    def allowed(self, level: Level, passes: Passes) -> Passes:
+        """Those that keep to the user's graph."""
+        if self.problem.hops is None:
+            return passes
+        return passes.take(self.problem.hops.has(level.chains.rows[passes.parents, -1], passes.rows))
 
     def children(
         self, level: Level, passes: Passes, effort: Effort, prizes: F1, matches: bool = False
@@ -124,9 +126,8 @@ class Beam:
             chains = level.chains.extended(parents, rows, epochs, parameters.window)
             launches = level.length < parameters.window
             solver.settle(chains, effort, chains.rows.shape[1] - 2, launches, matches)
-            flown = (chains.shortfalls(solver.thrust).sum(axis=1) < tolerated) & np.isfinite(
-                chains.tips.sum(axis=1)
-            )
+            flown = chains.shortfalls(solver.thrust).sum(axis=1) < tolerated
+            flown &= np.isfinite(chains.tips.sum(axis=1))
             children = level.continued(parents[flown], chains.take(flown), prizes)
             return children if matches else self._looked_ahead(children)
 
@@ -135,9 +136,8 @@ class Beam:
     def coasts(self, level: Level) -> F2:
         """An orbit table of the routes' last orbits."""
         tips = level.chains.tips
-        return orbits_through(
-            self.problem, tips[:, Tip.position].T, tips[:, Tip.velocity].T, tips[:, Tip.epoch]
-        )
+        position, velocity = tips[:, Tip.position].T, tips[:, Tip.velocity].T
+        return orbits_through(self.problem, position, velocity, tips[:, Tip.epoch])
 
     def _sought(self, level: Level, ranks: Ranks, bar: float) -> Sought:
         parameters, flybys = self._parameters, level.chains.flybys
@@ -156,17 +156,15 @@ class Beam:
         if not len(level) or level.length == 1:
             return level
         parameters, coasts = self._parameters, self.coasts(level)
-        now, days = (
-            level.last(Flyby.epoch),
-            np.maximum(self.outlook.days_left(level), self.problem.mission.tof[0]),
-        )
+        now = level.last(Flyby.epoch)
+        days = np.maximum(self.outlook.days_left(level), self.problem.mission.tof[0])
         if self.sky.traffic:
             level.dearness = self.sky.traffic.dearness(coasts, now, now + days)
         if self._homing:
             # The more delta-v there is still to spend, the less today's orbit says of the last.
             speed = coasts[:, 0] * np.linalg.norm(coasts[:, 3:6], axis=1)
             to_spend = np.minimum(self.outlook.dv_left(level), self.outlook.capacity(level, days))
-            weight = parameters.homing_weight * np.exp(-((to_spend / (parameters.homing_speed * speed)) ** 2))
+            weight = np.exp(-((to_spend / (parameters.homing_speed * speed)) ** 2))
             level.homing = np.zeros(len(level))
             if weight.max() > _NEGLIGIBLE:
                 _, dv = self._homing.nearest(coasts, self.sky.visited(level.rows), now, days, 1)
@@ -176,13 +174,16 @@ class Beam:
     def _kept(self, level: Level, width: int) -> Level:
         """The best of those that have propellant left, but only a few that end alike."""
         parameters = self._parameters
+        # A route that only has to be cheap goes on without propellant, so that the user learns what it needs.
+        if level.length > self.problem.fewest or self.problem.objective.values is not None:
+            level = level.take(self.outlook.dv_left(level) > 0)
         if not len(level):
             return level
-        ranks = np.where(self.outlook.dv_left(level) > 0, self.outlook.ranks(level), np.inf)
+        ranks = self.outlook.ranks(level)
         slots = np.floor(level.last(Flyby.epoch) * self.sky.motion / parameters.slot_angle)
         keys = hashed(slots, salt=parameters.ending + 1)
         for back in range(1, min(parameters.ending, level.length) + 1):
             keys += hashed(level.rows[:, -back], salt=back)
         quotas = ending_quotas(width, parameters.endings, self._unlimited)
         kept = varied(ranks, width, keys, groups=level.chains.rows[:, -1].copy(), quotas=quotas)
-        return level.take(kept[ranks[kept] < np.inf])
+        return level.take(kept)

@@ -1,5 +1,7 @@
 """From a level of a beam to whole routes: their last leg, if that has rules, and their timing."""
 
+from itertools import product
+
 import numpy as np
 
 from pgrdv.kernels.jit import F1
@@ -11,17 +13,26 @@ from pgrdv.selection.powered.homing import Homing
 from pgrdv.selection.powered.level import Level
 from pgrdv.selection.powered.sky import Passes
 from pgrdv.selection.problem import ANY
+from pgrdv.timing.chains import Effort
 from pgrdv.timing.programme import Timings
 
 #: Whole routes in one piece of work.
 _ROUTES = 16
+#: Routes that are matched with targets, for each last leg that is tried.
+_LOOKED = 4
 
 
 class Closer:
+    """Ends the routes of one beam."""
+
     def __init__(self, beam: Beam) -> None:
         self._beam, self._problem, self._parameters = beam, beam.problem, beam.problem.parameters.powered
-        self._homing = Homing(beam.sky, beam.last_rows)
+        self._homings = [Homing(beam.sky, beam.last_rows)]
+        if self._problem.end == ANY and len(beam.request.required):
+            self._homings.append(Homing(beam.sky, beam.request.required))
         self._prizes = np.nan_to_num(beam.request.prizes, neginf=0.0)
+        usual_leg = beam.outlook.pace * beam.sky.solver.thrust / beam.sky.solver.mass
+        self._prize_worth = self._parameters.final_prizes * usual_leg
         #: The bodies that it adds to a route.
         self.adds = int(self._problem.mission.final_rendezvous or self._problem.end != ANY)
 
@@ -33,16 +44,21 @@ class Closer:
             return []
         matters = n >= request.wanted
         count = max(int(parameters.closers * request.width) if matters else 0, parameters.few_closers)
-        owed = len(request.required) - np.isin(level.rows, request.required).sum(axis=1)
-        if len(request.required):
-            level = level.take(owed <= (self.adds and problem.end == ANY))
+        level = self._owing(level, self.adds if problem.end == ANY else 0)
         if len(level) and problem.mission.final_rendezvous:
             level = self._matched(level, count)
         elif len(level) and self.adds:
             level = self._passing_end(level, count)
-        if len(request.required):
-            level = level.take(np.isin(level.rows, request.required).sum(axis=1) == len(request.required))
-        return self._timed(level, parameters.finalists if matters else parameters.finalists // 4)
+        return self._timed(
+            self._owing(level, 0), parameters.finalists if matters else parameters.few_finalists
+        )
+
+    def _owing(self, level: Level, most: int) -> Level:
+        """The routes that lack at most so many of the required bodies."""
+        required = self._beam.request.required
+        if not len(required):
+            return level
+        return level.take(np.isin(level.rows, required).sum(axis=1) >= len(required) - most)
 
     def _passing_end(self, level: Level, count: int) -> Level:
         beam, prizes = self._beam, np.full(len(self._prizes), -np.inf)
@@ -53,13 +69,17 @@ class Closer:
         """About `count` of these routes are tried with a rendezvous: those that seem to afford it best."""
         beam, parameters = self._beam, self._parameters
         if len(level) > _LOOKED * count:
-            level = level.take(
-                np.argsort(self._merit(level) + level.homing, kind="stable")[: _LOOKED * count]
-            )
+            order = np.argsort(self._merit(level) + level.homing, kind="stable")
+            level = level.take(order[: _LOOKED * count])
         found = beam.workers.spans(lambda part: self._rendezvous(level, part), len(level), PIECE)
         passes = Passes.joined(found)
         passes = passes.take(np.sort(np.argsort(passes.costs, kind="stable")[:count]))
-        effort = beam.effort._replace(sharpness=(0,) * parameters.closing_steps, segments=6, aims=4)
+        effort = Effort(
+            (0,) * parameters.closing_steps,
+            parameters.closing_segments,
+            parameters.closing_aims,
+            parameters.recovery,
+        )
         return beam.children(level, passes, effort, self._prizes, matches=True)
 
     def _rendezvous(self, level: Level, part: slice) -> Passes:
@@ -69,30 +89,26 @@ class Closer:
         some = level.take(part)
         coasts, visited, now = beam.coasts(some), beam.sky.visited(some.rows), some.last(Flyby.epoch)
         room, found = np.minimum(beam.outlook.days_left(some), longest), []
-        for share in parameters.closing_times:
+        for homing, share in product(self._homings, parameters.closing_times):
             days = np.maximum(share * room, shortest)
-            rows, dv = self._homing.nearest(coasts, visited, now, days, parameters.closing_targets)
+            rows, dv = homing.nearest(coasts, visited, now, days, parameters.closing_targets)
             most = np.minimum(beam.outlook.capacity(some, days), beam.outlook.dv_left(some))
             # The less of the engine's capacity a rendezvous seems to need, the likelier it is to be flown.
             load = dv / np.maximum(most, 1e-300)[:, None]
             which, nth = np.nonzero((load < parameters.closing_reach) & (room >= shortest)[:, None])
-            merit = self._merit(some)[which] + dv[which, nth] * (1 + load[which, nth])
-            found.append(Passes(places[which], rows[which, nth], (now + days)[which], merit))
-        passes, hops = Passes.joined(found), self._problem.hops
-        return (
-            passes
-            if hops is None
-            else passes.take(hops.has(level.chains.rows[passes.parents, -1], passes.rows))
-        )
+            rows, dv = rows[which, nth], dv[which, nth] * (1 + load[which, nth])
+            merit = self._merit(some)[which] + dv - self._prize_worth * self._prizes[rows]
+            found.append(Passes(places[which], rows, (now + days)[which], merit))
+        return beam.allowed(level, Passes.joined(found))
 
     def _merit(self, level: Level) -> F1:
         """In AU/day; lower is better."""
-        spent, solver = level.last(Flyby.spent), self._beam.sky.solver
-        usual_leg = self._beam.outlook.pace * solver.thrust / solver.mass
-        return spent + self._parameters.miss_weight * level.last(Flyby.missed) - usual_leg * level.prizes
+        dv = level.last(Flyby.spent) + self._parameters.miss_weight * level.last(Flyby.missed)
+        # A prize is of no use to a route that has run out of propellant.
+        return dv - self._prize_worth * np.where(self._beam.outlook.dv_left(level) > 0, level.prizes, 0.0)
 
     def _timed(self, level: Level, count: int) -> list[Route]:
-        """The best `count`, each solved as a whole; but none that is far beyond the limits."""
+        """The best `count`, each solved as a whole."""
         problem = self._problem
         if not len(level):
             return []
@@ -102,6 +118,3 @@ class Closer:
             return problem.programme.polish(level.rows[part].astype(np.int64), level.epochs[part])
 
         return Timings.joined(self._beam.workers.spans(timed, len(level), _ROUTES)).routes()
-
-
-_LOOKED = 4

@@ -14,6 +14,9 @@ from pgrdv.selection.powered.sky import Sky
 
 #: Slopes are taken over this share of a usual leg.
 _NUDGE = 0.25
+#: That much thrust is worth at least the first share of a usual leg, and to any route the second share of
+#: what it is to a usual one.
+_LEAST_PRICE, _LOWEST_PRICE = 0.06, 0.25
 #: No spacecraft is expected to burn more than this share of the mass that it has.
 _MOST_BURNT = 0.9
 
@@ -26,17 +29,25 @@ class Ranks(NamedTuple):
     by_dv: F1
 
 
+class Stance(NamedTuple):
+    """What one beam assumes of the future, where no one figure suits every catalogue and engine."""
+
+    dv_power: float
+    traffic_weight: float
+
+
 class Outlook(ABC):
     """`pace` is the days of a usual leg. A prize of 1 is worth one such leg."""
 
-    def __init__(self, sky: Sky, pace: float) -> None:
-        self.sky, self.pace, self._parameters = sky, pace, sky.problem.parameters.powered
+    def __init__(self, sky: Sky, stance: Stance, pace: float) -> None:
+        self.sky, self.stance, self.pace = sky, stance, pace
+        self._parameters = sky.problem.parameters.powered
         mission = sky.problem.mission
         self._exhaust, self._budget = mission.exhaust_speed / SPEED, mission.budget / SPEED
-        self._dry_mass = mission.dry_mass or 0.0
 
+    @property
     @abstractmethod
-    def leg_worth(self, level: Level) -> float:
+    def leg_worth(self) -> float:
         """What a prize of 1 takes off a rank."""
 
     @abstractmethod
@@ -50,10 +61,11 @@ class Outlook(ABC):
     def days_left(self, level: Level) -> F1:
         return np.maximum(self.deadlines(level) - level.last(Flyby.epoch), 0.0)
 
-    def dv_left(self, level: Level) -> F1:
-        """By the budget and by the mass."""
-        mass = level.last(Flyby.mass)
-        burnable = self._exhaust * np.log(mass / np.maximum(self._dry_mass, (1 - _MOST_BURNT) * mass))
+    def dv_left(self, level: Level, legs: F1 | float = 0.0) -> F1:
+        """By the budget and by the mass, if there are the drops of so many more legs to keep."""
+        mass, drop = level.last(Flyby.mass), self.sky.problem.mission.drop
+        least = self.sky.solver.least_mass(level.length) + max(drop, 0.0) * legs
+        burnable = self._exhaust * np.log(mass / np.maximum(least, (1 - _MOST_BURNT) * mass))
         return np.minimum(self._budget - level.last(Flyby.spent), burnable)
 
     def capacity(self, level: Level, days: F1) -> F1:
@@ -67,7 +79,7 @@ class Outlook(ABC):
         widest = self.sky.problem.parameters.flyby.traffic_range
         dearness = np.clip(level.dearness / np.median(level.dearness), 1 / widest, widest)
         ranks = self._ranks(level, self.days_left(level) - later, extra + level.homing + dearer, dearness)
-        return ranks - self.leg_worth(level) * level.prizes
+        return ranks - self.leg_worth * level.prizes
 
     def with_slopes(self, level: Level) -> Ranks:
         days = _NUDGE * self.pace
@@ -75,47 +87,49 @@ class Outlook(ABC):
         ranks = self.ranks(level)
         by_dv = (self.ranks(level, dearer=dv) - ranks) / dv
         # A route with propellant to spare still has to tell a near pass from a far one.
-        by_dv = np.maximum(
-            by_dv, _NUDGE * max(float(np.median(by_dv)), _NUDGE**2 * self.leg_worth(level) / dv)
-        )
+        usual = max(float(np.median(by_dv)), _LEAST_PRICE * self.leg_worth / dv)
+        by_dv = np.maximum(by_dv, _LOWEST_PRICE * usual)
         return Ranks(ranks, (self.ranks(level, later=days) - ranks) / days, by_dv)
 
     def _lasting(self, days: F1) -> F1:
         """The share of so many days for which a spacecraft stays in about the same traffic."""
         lasting = self._parameters.traffic_turns * math.tau / self.sky.motion
-        return self._parameters.traffic_weight * lasting / np.hypot(lasting, days)
+        return self.stance.traffic_weight * lasting / np.hypot(lasting, days)
 
 
 class MostFlybys(Outlook):
     """The rank is minus the flybys to come, in days of a usual leg.
 
     A reach grows with the acceleration and the square of the time, and the bodies that are met grow with the
-    square of the reach and with the time. So flybys come at a rate that goes as the 2/5 power of the thrust.
+    square of the reach and with the time. So flybys come at a rate that goes as a low power of the thrust.
     """
 
-    def leg_worth(self, level: Level) -> float:
+    @property
+    def leg_worth(self) -> float:
         return self.pace
 
     def _ranks(self, level: Level, days: F1, extra: F1, dearness: F1) -> F1:
         parameters = self._parameters
         usual = self.pace * float(np.median(level.chains.tips[:, Tip.acceleration]))
         days = _positive(days, _NUDGE * self.pace)
-        limits = np.array([_positive(self.dv_left(level), _NUDGE * usual), self.capacity(level, days)])
+        propellant = _positive(self.dv_left(level, days / self.pace), _NUDGE * usual)
+        limits = np.array([propellant, self.capacity(level, days)])
         # Propellant cannot all be used where the engine would hardly ever be off.
         usable = (limits**-parameters.duty_power).sum(axis=0) ** (-1 / parameters.duty_power)
         dv = _positive(usable - extra, _NUDGE * usual)
-        flybys = days * (dv / days * self.pace / usual) ** parameters.dv_power
+        flybys = days * (dv / days * self.pace / usual) ** self.stance.dv_power
         return -flybys * dearness ** -self._lasting(days)
 
 
 class LeastPropellant(Outlook):
     """The rank is the delta-v of a whole route of `n` bodies, whose usual leg costs `leg_cost` AU/day."""
 
-    def __init__(self, sky: Sky, n: int, leg_cost: float) -> None:
-        super().__init__(sky, sky.problem.programme.pace(n))
+    def __init__(self, sky: Sky, stance: Stance, n: int, leg_cost: float) -> None:
+        super().__init__(sky, stance, sky.problem.programme.pace(n))
         self._n, self._leg_cost = n, leg_cost
 
-    def leg_worth(self, level: Level) -> float:
+    @property
+    def leg_worth(self) -> float:
         return self._leg_cost
 
     def _ranks(self, level: Level, days: F1, extra: F1, dearness: F1) -> F1:

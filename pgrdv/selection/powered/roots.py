@@ -38,11 +38,10 @@ def launches(beam: Beam, rng: np.random.Generator) -> Level:
 def beginnings(beam: Beam, routes: list[Route], kept: int) -> Level:
     """The first `kept` bodies of each of these routes."""
     solver, parameters = beam.sky.solver, beam.problem.parameters.powered
-    rows, epochs = (
-        np.array([part[:kept] for part in parts]) for parts in list(zip(*routes, strict=True))[2:4]
-    )
-    rows, first = np.unique(rows, axis=0, return_index=True)
+    rows, first = np.unique([route.rows[:kept] for route in routes], axis=0, return_index=True)
+    epochs = np.array([route.epochs[:kept] for route in routes])
     effort = beam.effort._replace(sharpness=(0,) * WHOLE.sharpness.count(0), aims=WHOLE.aims)
     chains = solver.settle(solver.unsolved(rows, epochs[first]), effort, 0, True, False)
-    chains = chains.take(np.isfinite(chains.tips.sum(axis=1)))
+    sound = chains.shortfalls(solver.thrust).max(axis=1) < parameters.tolerated
+    chains = chains.take(sound & np.isfinite(chains.tips.sum(axis=1)))
     return Level.of(chains, beam.request.prizes, parameters.window)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -22,7 +23,7 @@ from pgrdv.selection.flyby.grower import FlybyGrower
 from pgrdv.selection.powered.beam import Beam, Request
 from pgrdv.selection.powered.closing import Closer
 from pgrdv.selection.powered.level import Level
-from pgrdv.selection.powered.outlook import LeastPropellant, MostFlybys, Outlook
+from pgrdv.selection.powered.outlook import LeastPropellant, MostFlybys, Outlook, Stance
 from pgrdv.selection.powered.roots import beginnings, launches
 from pgrdv.selection.powered.sky import Sky, step_of
 from pgrdv.selection.problem import Problem
@@ -68,7 +69,7 @@ class PoweredGrower:
     ) -> list[Route]:
         """The best routes of each length from one beam. They have all of `required`, and none of `banned`."""
         problem, sky = self.problem, self._sky_for(round)
-        known = min(round.state.best, key=problem.rank, default=None) if round.state.best else None
+        known = min(round.state.best, key=problem.rank, default=None)
         outlook = self._outlook(sky, known, round.rng)
         prizes = self._prizes(round, required, banned)
         if not np.isfinite(prizes[sky.rows]).any() and problem.fewest > len(problem.ends):
@@ -96,15 +97,18 @@ class PoweredGrower:
         return self._sky
 
     def _outlook(self, sky: Sky, known: Route | None, rng: np.random.Generator) -> Outlook:
-        """Scaled by the best route that is known; before there is one, by the spacecraft's orbit."""
+        """Scaled by a route of the best plan; before there is one, by the spacecraft's orbit."""
         problem, parameters = self.problem, self._parameters
+        ranges = parameters.dv_powers, parameters.traffic_weights
+        stance = Stance(*(rng.uniform(*ends) if known else sum(ends) / 2 for ends in ranges))
         if problem.growing:
             pace = np.mean(np.diff(known.epochs)) if known else parameters.usual_angle / sky.motion
-            return MostFlybys(sky, float(np.clip(pace, *problem.mission.tof)))
+            return MostFlybys(sky, stance, float(np.clip(pace, *problem.mission.tof)))
         capacity = problem.programme.pace(problem.most) * sky.solver.thrust / sky.solver.mass
         leg_cost = problem.leg_cost(known) / SPEED if known else parameters.usual_duty * capacity
+        leg_cost = max(leg_cost, parameters.least_duty * capacity)
         factor = rng.uniform(*problem.parameters.flyby.leg_cost_factors)
-        return LeastPropellant(sky, problem.most, max(leg_cost, parameters.least_duty * capacity) * factor)
+        return LeastPropellant(sky, stance, problem.most, leg_cost * factor)
 
     def _prizes(self, round: Round, required: I1, banned: list[int]) -> F1:
         """In usual legs, for each row."""
@@ -114,12 +118,16 @@ class PoweredGrower:
             held = [abs(values[row]) for route in state.best for row in problem.claims(route)]
             usual = max(np.mean(held) if held else 0.0, np.abs(values).mean()) or 1.0
             rates = parameters.value_rates if problem.growing else parameters.fixed_value_rates
-            prizes = values / usual * math.exp(round.rng.uniform(*np.log(rates)))
-        prizes[required] += parameters.required_prize
-        request = BeamRequest(
-            0, 0, 0, required=required, banned=np.array(banned, dtype=np.int64), prizes=prizes
-        )
+            prizes = values / usual * _drawn(round.rng, rates)
+        prizes[required] += _drawn(round.rng, parameters.required_prizes)
+        barred = np.array(banned, dtype=np.int64)
+        request = BeamRequest(problem.most, width=0, keep=0, required=required, banned=barred, prizes=prizes)
         return request.prizes_of(problem, np.arange(len(prizes)))
+
+
+def _drawn(rng: np.random.Generator, ends: tuple[float, float]) -> float:
+    """Evenly in the logarithm."""
+    return math.exp(rng.uniform(*np.log(ends)))
 
 
 class PoweredSurvey(Strategy):
@@ -148,7 +156,7 @@ class PoweredSurvey(Strategy):
         plan: list[Route] = []
         for left in range(fleet, 0, -1):
             required = due[: math.ceil(len(due) / left)]
-            found = self.grower.grow(round, width, required, banned, lambda beam: launches(beam, round.rng))
+            found = self.grower.grow(round, width, required, banned, partial(launches, rng=round.rng))
             routes += found
             if found:
                 plan.append(min(found, key=problem.rank))
@@ -173,10 +181,15 @@ class PoweredRework(Strategy):
         problem, state, rng = self.problem, round.state, round.rng
         parameters, parent = problem.parameters.powered, state.best[rng.integers(len(state.best))]
         n = len(parent.rows)
-        kept = int(np.clip(n * rng.uniform(*parameters.kept_shares), 2, max(n - 1, 2)))
+        if n < 3:
+            return
+        kept = int(np.clip(n * rng.uniform(*parameters.kept_shares), 2, n - 1))
         others = [row for route in state.best if route != parent for row in problem.claims(route)]
         required = problem.required[np.isin(problem.required, parent.rows)]
+        parents, taken = [parent], frozenset(others)
+        for length in (n, n - 1):
+            rivals = state.pool.best(length, parameters.parents // 2) if length > kept else []
+            parents += [route for route in rivals if not route.excess and taken.isdisjoint(route.rows)]
         width = self.grower.width(max(state.turns.count(PoweredSurvey.name) - 1, 0))
-        round.report(
-            self.grower.grow(round, width, required, others, lambda beam: beginnings(beam, [parent], kept))
-        )
+        roots = partial(beginnings, routes=parents, kept=kept)
+        round.report(self.grower.grow(round, width, required, others, roots))
