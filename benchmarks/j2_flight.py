@@ -58,6 +58,7 @@ def main():
     legs = origins, targets, table["depart_mjd2000"] + MJD2000, table["arrive_mjd2000"] + MJD2000
     theirs, floor, model = table["dv_ms"].sum(), RULES.least_periapsis, model_of(debris, RULES)
     ready(*KERNELS)
+    leg_delta_v(debris, *(part[0] for part in legs), floor)
 
     def show(label, costs, seconds):
         total, each = np.sum(costs), 1e3 * seconds / len(table)

@@ -1,13 +1,13 @@
-"""Flight under J2 by scipy's integrator, and made-up bodies to fly between."""
+"""Made-up bodies in Earth orbit, and a check by scipy's integrator of the burns between them."""
 
 import math
 
 import numpy as np
-from scipy.integrate import solve_ivp
+from shot import coast
 
 import pgrdv
 from pgrdv.catalog.motion import states
-from pgrdv.constants import AU, DAY, EARTH_RADIUS, J2, MU_EARTH
+from pgrdv.constants import AU, MU_EARTH
 
 EPOCH = 61000.0
 FLOOR = 6.6e6
@@ -17,18 +17,6 @@ def bodies(*orbits):
     """From rows of a in km, e, i, node, argp and M."""
     elements = [[EPOCH, a * 1e3 / AU, *rest] for a, *rest in orbits]
     return pgrdv.Catalog(map(str, range(len(orbits))), elements, mu=MU_EARTH, motion="precessing")
-
-
-def _slope(_, state):
-    x, y, z, vx, vy, vz = state.tolist()
-    r2 = x * x + y * y + z * z
-    pull, bulge = -MU_EARTH / r2**1.5, 1.5 * J2 * EARTH_RADIUS**2 / r2
-    level = pull * (1 + bulge * (1 - 5 * z * z / r2))
-    return vx, vy, vz, level * x, level * y, (level + 2 * pull * bulge) * z
-
-
-def coasted(state, days):
-    return solve_ivp(_slope, (0, days * DAY), state, "DOP853", rtol=1e-12, atol=1e-9).y[:, -1].copy()
 
 
 def periapsis(state):
@@ -50,10 +38,10 @@ def assert_flies(catalog, origin, target, departure, arrival, burns, floor=FLOOR
     assert all(departure <= epoch <= arrival for epoch in epochs)
     state, now, lowest = states(catalog, origin, departure), departure, math.inf
     for burn in burns:
-        before, now = coasted(state, burn.epoch - now), burn.epoch
+        before, now = coast(state, burn.epoch - now), burn.epoch
         state = before + np.array([0, 0, 0, *burn.dv])
         lowest = min(lowest, periapsis(before), periapsis(state))
-    miss = coasted(state, arrival - now) - states(catalog, target, arrival)
+    miss = coast(state, arrival - now) - states(catalog, target, arrival)
     assert np.linalg.norm(miss[:3]) < 5
     assert np.linalg.norm(miss[3:]) < 0.005
     assert lowest >= floor

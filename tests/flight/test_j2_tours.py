@@ -104,12 +104,30 @@ def test_a_route_is_moved_into_its_span():
     assert fly_tour(model, route, span=(EPOCH + 4.0, EPOCH + 7.0)) == 0
 
 
+def test_the_soonest_tour_is_not_made_later_to_save_delta_v():
+    route = route_through(0, 1, 2)
+    for minimise, later in (("dv", True), ("time", False)):
+        mission = mission_with(
+            minimise=minimise, targets=3, dv_max=5000, tof=(TOF, 3.0), window=(EPOCH + 1, EPOCH + 12)
+        )
+        assert (fly_tour(model_of(DEBRIS, mission), route).epochs[-1] > route.epochs[-1] - STAY) == later
+
+
 def test_a_route_of_one_body_is_a_stay_with_no_burns():
     mission = mission_with(stay_at_ends=True, isp=340, dry_mass=2000, drop=30)
     tour = fly_tour(model_of(DEBRIS, mission), route_through(2))
     (visit,) = tour.visits
     assert (tour.dv, tour.burns) == (0, ())
     assert (visit.arrival, visit.departure, visit.mass) == (EPOCH, EPOCH + STAY, 2030)
+
+
+def test_epochs_that_fill_their_window_survive_rounding():
+    legs, stay, tof = 40, 0.3, 1.1
+    mission = mission_with(window=(EPOCH, EPOCH + legs * (stay + tof) - stay), tof=(tof, 2.0), stay=stay)
+    timetable = Timetable(mission, legs, mission.leg_window)
+    events = timetable.nearest(EPOCH + 5.0 * np.arange(2 * legs))
+    assert timetable.is_possible
+    assert keeps_rules(mission, events[::2], events[1::2], 1e-9)
 
 
 def test_a_limit_on_legs_is_kept_at_a_cost_to_the_others():

@@ -1,8 +1,9 @@
 import clarabel
 import numpy as np
 import pytest
-from oblate import EPOCH, bodies, coasted
+from oblate import EPOCH, bodies
 from scipy import sparse
+from shot import coast as coast_by_scipy
 
 from pgrdv.catalog.motion import states
 from pgrdv.constants import EARTH_RADIUS
@@ -46,7 +47,7 @@ def by_theory_and_series(state, days):
 @pytest.mark.parametrize("name", ORBITS)
 def test_the_series_agree_with_scipy(name):
     start = states(bodies(ORBITS[name]), 0, EPOCH)
-    miss = by_theory_and_series(start, 0.5)[1] - coasted(start, 0.5)
+    miss = by_theory_and_series(start, 0.5)[1] - coast_by_scipy(start, 0.5)
     assert np.linalg.norm(miss[:3]) < 0.05
 
 

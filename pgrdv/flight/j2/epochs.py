@@ -32,14 +32,10 @@ class Lattice(NamedTuple):
     separable: bool
 
 
-#: Whole orbits for the phase, then parts of one for the short-period terms.
-LATTICES: tuple[Lattice, ...] = (
-    Lattice(16, 2, False),
-    Lattice(4, 2, False),
-    Lattice(1, 2, False),
-    Lattice(1 / 8, 6, True),
-    Lattice(1 / 24, 2, True),
-)
+#: Steps of many orbits find the phase, which on a short leg may be days away.
+WIDE = Lattice(16, 2, False), Lattice(4, 2, False)
+#: Whole orbits for the rest of the phase, then parts of one for the short-period terms.
+NEAR = Lattice(1, 2, False), Lattice(1 / 8, 10, True), Lattice(1 / 24, 2, True)
 
 #: The m/s that a leg with no solution counts for, so that the rest of the tour is still chosen well.
 _UNFLYABLE = 1e6
@@ -61,7 +57,7 @@ class EpochChoice:
     ) -> None:
         self.catalog, self.mission, self.rows, self.timetable = catalog, mission, rows, timetable
         self.events = events
-        self.period = period_of(catalog, rows)
+        self.period = _period_of(catalog, rows)
         self._barred: list[tuple[int, F1]] = []
         self.costs = self._price(np.arange(len(rows) - 1), events[::2], events[1::2])
 
@@ -145,6 +141,6 @@ class EpochChoice:
         return np.array([first, *reversed(path)])
 
 
-def period_of(catalog: Catalog, rows: I1) -> float:
+def _period_of(catalog: Catalog, rows: I1) -> float:
     """The usual period of these bodies, in days."""
     return math.tau * math.sqrt((float(np.median(catalog.elements[rows, 1])) * AU) ** 3 / catalog.mu) / DAY

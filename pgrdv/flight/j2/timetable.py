@@ -1,6 +1,7 @@
 """The rules on when a tour's events may be. The events are each leg's departure and then its arrival."""
 
 import math
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -41,15 +42,22 @@ class Timetable:
         least, most = -self.most[later, earlier], self.most[earlier, later]
         return np.logical_and(days >= least - ROUNDING, days <= most + ROUNDING)
 
-    def nearest(self, events: F1) -> F1 | None:
-        """The epochs, each moved in turn as little as keeps every rule. None if no epochs keep them."""
+    @cached_property
+    def _implied(self) -> F2:
+        """The bounds that follow from chains of rules, by Floyd and Warshall's shortest paths."""
         implied = self.most.copy()
         for middle in range(len(implied)):
-            # Floyd and Warshall's shortest paths give the bounds that follow from chains of rules.
             np.minimum(implied, implied[:, middle, None] + implied[middle], out=implied)
-        if implied.diagonal().min() < -ROUNDING:
-            return None
-        kept = np.append(events, 0.0)
+        return implied
+
+    @property
+    def is_possible(self) -> bool:
+        """Whether any epochs keep every rule."""
+        return bool(self._implied.diagonal().min() >= -ROUNDING)
+
+    def nearest(self, events: F1) -> F1:
+        """The epochs, each moved in turn as little as keeps every rule."""
+        kept, implied = np.append(events, 0.0), self._implied
         for event in range(len(events)):
             fixed = np.arange(-1, event)
             epoch = max(kept[event], (kept[fixed] - implied[event, fixed]).max())

@@ -3,11 +3,12 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from itertools import pairwise
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from pgrdv.flight.j2.epochs import LATTICES, EpochChoice, period_of
+from pgrdv.flight.j2.epochs import NEAR, WIDE, EpochChoice
 from pgrdv.flight.j2.legs import fly_leg
 from pgrdv.flight.j2.timetable import Timetable
 from pgrdv.kernels.jit import F1
@@ -35,40 +36,51 @@ def fly_tour(
     departure and the latest last arrival, if they are to be tighter than the window makes them. Limits on
     the delta-v and the mass are for the caller to judge, on the tour's figures.
     """
-    catalog, mission, rows = model.catalog, model.mission, np.array(route.rows)
+    mission, legs = model.mission, len(route.rows) - 1
     earliest, latest = mission.leg_window
     if span is not None:
         earliest, latest = max(earliest, span[0]), min(latest, span[1])
-    if len(rows) == 1:
-        return _tour(model, route, np.array([max(min(route.epochs[0], latest + mission.stay), earliest)]), [])
+    if not legs:
+        return _lone_visit(model, route, earliest, latest)
 
-    events = _events(route, mission.stay)
-    if mission.minimise == "time":
-        latest = min(latest, events[-1] + period_of(catalog, rows))
-    timetable = Timetable(mission, len(rows) - 1, (earliest, latest))
-    if (start := timetable.nearest(events)) is None:
+    timetable = Timetable(mission, legs, (earliest, latest))
+    if not timetable.is_possible:
         return 0
-    choice, lattices = EpochChoice(catalog, mission, rows, timetable, start), LATTICES
-    failed = 0
-    for _ in range(_RETRIES + 1):
-        for lattice in lattices:
+    events = timetable.nearest(_events(route, mission.stay))
+    if mission.minimise == "time":
+        timetable = Timetable(mission, legs, (earliest, events[-1]))
+    choice = EpochChoice(model.catalog, mission, np.array(route.rows), timetable, events)
+    for attempt in range(_RETRIES + 1):
+        for lattice in NEAR if attempt else WIDE + NEAR:
             choice.improve(lattice, expired)
-        chosen = timetable.nearest(choice.events)
-        assert chosen is not None
-        legs: list[list[Burn]] = []
-        for failed, (departure, arrival) in enumerate(chosen.reshape(-1, 2).tolist()):
-            if expired():
-                return failed
-            origin, target = route.rows[failed : failed + 2]
-            burns = fly_leg(catalog, origin, target, departure, arrival, mission.least_periapsis)
-            if burns is None:
-                break
-            legs.append(burns)
-        else:
-            return _tour(model, route, chosen, legs)
-        choice.bar(failed)
-        lattices = LATTICES[2:]
-    return failed
+        events = timetable.nearest(choice.events)
+        flown = _fly_legs(model, route, events, expired)
+        if len(flown) == legs:
+            return _tour(model, route, events, flown)
+        choice.bar(len(flown))
+    return len(flown)
+
+
+def _fly_legs(model: "LegModel", route: Route, events: F1, expired: Callable[[], bool]) -> list[list[Burn]]:
+    """The burns of each leg, up to the first that fails or is not reached in time."""
+    flown, floor = [], model.mission.least_periapsis
+    for leg, (origin, target) in enumerate(pairwise(route.rows)):
+        departure, arrival = events[2 * leg : 2 * leg + 2].tolist()
+        if expired() or (burns := fly_leg(model.catalog, origin, target, departure, arrival, floor)) is None:
+            break
+        flown.append(burns)
+    return flown
+
+
+def _lone_visit(model: "LegModel", route: Route, earliest: float, latest: float) -> Tour:
+    """The tour of one body. It is both ends, so it has a stay only if the mission stays at those."""
+    mission = model.mission
+    stay = mission.stay if mission.stay_at_ends else 0.0
+    departure = float(max(min(route.epochs[0], latest + stay), earliest))
+    tour = _tour(model, route, np.array([departure, departure]), [])
+    return replace(
+        tour, visits=(replace(tour.visits[0], arrival=_stayed(departure, -stay), departure=departure),)
+    )
 
 
 def _events(route: Route, stay: float) -> F1:
@@ -79,15 +91,13 @@ def _events(route: Route, stay: float) -> F1:
 
 
 def _tour(model: "LegModel", route: Route, events: F1, legs: list[list[Burn]]) -> Tour:
-    """For a route of one body, `events` is its departure alone."""
     mission = model.mission
     paid = np.array([sum(math.hypot(*burn.dv) for burn in burns) for burns in legs], dtype=float)
     masses = visit_masses(mission, paid, 0.0) if mission.is_chemical else None
     visits = visits_of(model, np.array(route.rows), events[::2], events[1::2], np.append(0.0, paid), masses)
-    if mission.stay_at_ends or not legs:
+    if mission.stay_at_ends:
         visits[0] = replace(visits[0], arrival=_stayed(float(events[0]), -mission.stay))
-        leaving = _stayed(float(events[-1]), mission.stay) if legs else float(events[0])
-        visits[-1] = replace(visits[-1], departure=leaving)
+        visits[-1] = replace(visits[-1], departure=_stayed(float(events[-1]), mission.stay))
     return Tour(
         dv=float(paid.sum()),
         visits=tuple(visits),
