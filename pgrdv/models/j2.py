@@ -93,6 +93,9 @@ class J2Model(LegModel):
         return super().retimed(route, _FINER_LATTICES * arcs)
 
     def fly(self, route: Route, expired: Callable[[], bool] = lambda: False) -> Tour | int:
+        return self.fly_within(route, self.mission.leg_window, expired)
+
+    def fly_within(self, route: Route, span: tuple[float, float], expired: Callable[[], bool]) -> Tour | int:
         """Fly each leg under J2. If that passes a limit which timing can keep, ask less of the legs."""
         from pgrdv.flight.j2 import fly_tour
 
@@ -100,7 +103,7 @@ class J2Model(LegModel):
         for retreat in range(_RETREATS + 1):
             if (estimates := self.leg_costs(route)).max() >= SINGULAR:
                 return int(estimates.argmax())
-            tour = fly_tour(self, route._replace(cost=float(estimates.sum())), expired)
+            tour = fly_tour(self, route._replace(cost=float(estimates.sum())), expired, span)
             if isinstance(tour, int) or not self.limit_broken_by(tour, route.rows):
                 break
             if retreat == _RETREATS or expired():
