@@ -9,14 +9,14 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.dates import AutoDateLocator, ConciseDateFormatter, date2num
 from matplotlib.patheffects import withStroke
 from matplotlib.text import Annotation
-from matplotlib.ticker import MaxNLocator
 from matplotlib.transforms import Bbox
 
 from pgrdv.catalog.centres import SUN, centre_of
 from pgrdv.constants import AU, DAY
-from pgrdv.epochs import MJD_OF_MJD2000
+from pgrdv.epochs import to_datetime
 from pgrdv.errors import InputError
 from pgrdv.text import counted, plain
 from pgrdv.tour import Result, Tour, Visit
@@ -35,7 +35,9 @@ _LONGEST_ID = 20
 _FEW = 20
 #: How many labels a tour of more than MOST_LABELS visits gets, roughly.
 _SPARSE_LABELS = 20
-_FEW_DAYS = 60
+#: The calendar is shown between the years 1037 and 9797, and so at ticks of years, months, days and less.
+_FIRST_MJD, _LAST_MJD = -3e5, 2.9e6
+_DATES = ["%Y", "%Y-%m", "%Y-%m-%d", "%m-%d %H:%M", "%H:%M", "%H:%M:%S"]
 #: Labels keep clear of at most this many points of the lines.
 _MOST_AVOIDED = 5000
 #: Points between a label and its marker, in order of preference.
@@ -126,21 +128,20 @@ def points_across(ax: Axes) -> tuple[float, float]:
 
 
 def date_axis(ax: Axes, label: str = "MJD") -> None:
-    """MJD below, and the calendar year above."""
+    """MJD below, and the calendar above."""
     ax.set_xlabel(label)
     ax.ticklabel_format(axis="x", style="plain", useOffset=False)
-    years = ax.secondary_xaxis(
-        "top",
-        functions=(
-            lambda mjd: 2000 + (np.asarray(mjd) - MJD_OF_MJD2000) / 365.25,
-            lambda year: MJD_OF_MJD2000 + (np.asarray(year) - 2000) * 365.25,
-        ),
+    first, last = ax.get_xlim()
+    if not _FIRST_MJD < first < last < _LAST_MJD:
+        return
+    zero = date2num(to_datetime(0))
+    calendar = ax.secondary_xaxis("top", (lambda mjd: np.add(mjd, zero), lambda day: np.subtract(day, zero)))
+    ticks = AutoDateLocator(minticks=3, maxticks=9)
+    calendar.xaxis.set_major_locator(ticks)
+    calendar.xaxis.set_major_formatter(
+        ConciseDateFormatter(ticks, formats=_DATES, zero_formats=_DATES, show_offset=False)
     )
-    # Over a few weeks, fractions of a year would say nothing.
-    years.set_visible(bool(np.ptp(ax.get_xlim()) > _FEW_DAYS))
-    years.xaxis.set_major_locator(MaxNLocator("auto", integer=True))
-    years.xaxis.set_major_formatter("{x:.6g}")
-    years.tick_params(labelsize=SMALL + 1, colors="0.35")
+    calendar.tick_params(labelsize=SMALL + 1, colors="0.35")
 
 
 def headline(result: Result) -> str:

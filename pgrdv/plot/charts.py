@@ -35,6 +35,8 @@ from pgrdv.tour.masses import drops
 #: Points for one character of a small label, and for one line.
 _LETTER, _LINE = 0.64 * SMALL, 1.25 * SMALL
 _TIMELINE_INCHES = 12.0
+#: Where no visit costs this much, whole numbers would say too little.
+_FEW_METRES_A_SECOND = 20.0
 
 
 def timeline(subject: Subject, ax: Axes | None = None, *, spacecraft: int | None = None) -> Axes:
@@ -45,6 +47,7 @@ def timeline(subject: Subject, ax: Axes | None = None, *, spacecraft: int | None
     left, right = time_span(tours, 0.04)
     width, height = points_across(ax)
     dearest = max(visit.dv for _, tour in tours for visit in tour.visits) or 1.0
+    decimals = int(dearest < _FEW_METRES_A_SECOND)
     upright, pitch, depth = _label_room([tour for _, tour in tours], width)
     labelled = _is_labelled(result)
     # Each row is one unit high, downward: the bars, the line of flight, then the labels.
@@ -61,7 +64,7 @@ def timeline(subject: Subject, ax: Axes | None = None, *, spacecraft: int | None
         places = _spread(epochs, pitch * (right - left) / width, left, right)
         for visit, epoch, place in zip(tour.visits if labelled else (), epochs, places, strict=False):
             ax.plot([epoch, place], [y, y + 7 * point], color="0.6", lw=0.5, zorder=0)
-            text = f"{short_id(visit.id)}{': ' if upright else chr(10)}{visit.dv:.0f}"
+            text = f"{short_id(visit.id)}{': ' if upright else chr(10)}{visit.dv:.{decimals}f}"
             ax.text(
                 place,
                 y + 8 * point,

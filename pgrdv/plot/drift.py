@@ -39,7 +39,7 @@ _POINTS = 400
 #: Days between points of a spacecraft's curve, which may lap the bodies once a day; and the most points.
 _TRACK_STEP, _MOST_TRACK_POINTS = 0.2, 5000
 #: So many of a catalogue's bodies are drawn behind the tours: those whose planes are nearest to theirs.
-_BACKGROUND = 300
+_BACKGROUND = 600
 #: A body whose phase moves by more degrees than this would only hatch the picture.
 _MOST_TRAVEL = 720.0
 #: The share of the time, and of the tours' range of angles, that is left free at each side.
@@ -134,7 +134,7 @@ def _draw(
     if 1 < len(tours) <= _MOST_IN_A_LEGEND:
         title = "Mission" if tours[0][1].mission.is_campaign else "Spacecraft"
         ax.legend(title=title, loc="upper left", bbox_to_anchor=(1, 1), fontsize=SMALL, frameon=False)
-    less = "" if angle.name == angles.EAST else f", less {angle.rate:.5g} a day"
+    less = "" if angle.name == angles.EAST else f", less a drift of {angle.rate:.5g} a day"
     ax.set(xlim=(epochs[0], epochs[-1]), ylim=view, ylabel=f"{angle.name} (degrees{less})")
     date_axis(ax)
 

@@ -33,13 +33,20 @@ def staying_with(lines, days=20):
 def test_the_nodes_of_a_tour_are_its_bodies_less_the_stated_drift():
     tour = shot_tour()
     ax = drawn(tour, "nodes")
-    rate = float(ax.get_ylabel().split("less ")[1].split()[0])
+    rate = float(ax.get_ylabel().split("drift of ")[1].split()[0])
     assert rate == pytest.approx(0.93, abs=0.02)
     epochs, nodes = ax.lines[1].get_xydata().T
     states = np.array([state_of(visit.elements, visit.arrival) for visit in tour.visits[1:]])
     poles = np.cross(states[:, :3], states[:, 3:])
     expected = np.degrees(np.arctan2(poles[:, 0], -poles[:, 1])) - rate * (epochs - ax.get_xlim()[0])
     np.testing.assert_allclose(nodes, expected, atol=1e-3)
+
+
+def test_the_calendar_above_a_picture_matches_its_mjds():
+    ax = drawn(staying_with(tle(), 90), "altitude")
+    (september,) = (label for label in ax.child_axes[0].get_xticklabels() if label.get_text() == "2028-09")
+    across = september.get_transform().transform(september.get_position())
+    assert ax.transData.inverted().transform(across)[0] == pytest.approx(62015, abs=0.01)
 
 
 def test_a_geostationary_satellite_stands_over_its_longitude():
