@@ -40,3 +40,10 @@ def test_the_belt_has_gaps_families_and_many_more_small_bodies_than_large():
 def test_a_bad_size_or_seed_is_refused(arguments):
     with pytest.raises(pgrdv.InputError, match="whole number"):
         demo_belt(*arguments)
+
+
+def test_the_cloud_of_debris_is_sun_synchronous_and_says_that_it_is_synthetic():
+    cloud = pgrdv.datasets.demo_debris(50)
+    assert cloud.fingerprint == pgrdv.datasets.demo_debris(50).fingerprint
+    assert all("Synthetic" in name for name in cloud.names)
+    assert len(cloud.where("600 < perigee and apogee < 1000 and 97.5 < i < 99.5")) == 50

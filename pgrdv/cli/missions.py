@@ -34,7 +34,7 @@ def run_search(file: str | None, flags: Mapping[str, Any], began: float) -> None
     with settings.naming_the_file():
         report, source, catalog = _prepare(settings, DEMO)
         mission = mission_of(settings, source, catalog)
-        run = {"model": _usual_model(catalog), "seed": 0}
+        run = {"model": _model(settings, catalog), "seed": 0}
         run |= settings.among(*run, "time_limit", "effort", "threads", "where", "checkpoint", "islands")
         if "effort" not in run:
             run.setdefault("time_limit", DEFAULT_TIME_LIMIT)
@@ -58,7 +58,7 @@ def run_solve(file: str | None, flags: Mapping[str, Any]) -> None:
                     f"--sequence. Drop --{key}, or run `pgrdv search`."
                 )
         mission = mission_of(settings, source, catalog, len(sequence))
-        run = {"model": _usual_model(catalog), "solver": "sqp"} | settings.among("model", "solver")
+        run = {"model": _model(settings, catalog), "solver": "sqp"} | settings.among("solver")
         tour = pgrdv.solve(catalog, sequence, mission, **run)
         targets = f"{len(sequence)} targets in {'the given' if 'sequence' in settings else 'catalogue'} order"
         terms = [f"{key} {value}" for key, value in run.items()]
@@ -67,8 +67,13 @@ def run_solve(file: str | None, flags: Mapping[str, Any]) -> None:
         report.deliver(Result.of(tour))
 
 
-def _usual_model(catalog: Catalog) -> str:
-    return "j2" if catalog.in_earth_orbit else "lambert"
+def _model(settings: Settings, catalog: Catalog) -> str:
+    """The leg model that was asked for, or else the one that suits the catalogue."""
+    model: str = settings.get("model", "j2" if catalog.in_earth_orbit else "lambert")
+    # Python takes "lambert" for j2 there, as it is the default of every function. Here it was asked for.
+    if catalog.in_earth_orbit and model != "j2":
+        raise MissionError(f"--model is {model!r}, but in Earth orbit the only model is j2. Drop --model.")
+    return model
 
 
 def _prepare(settings: Settings, default: str) -> tuple[Report, str, Catalog]:
