@@ -27,20 +27,26 @@ _ABSURD_GROWTH = 0.015
 _AGE_RATIO, _AGES = 1.5, 12
 #: Days to which a decay is found. It is also put this much earlier, as errors come and go within an orbit.
 _RESOLUTION = 0.25
+#: A satellite within so many revolutions a day of Earth's own rate (0.2 degrees a day) is on station.
+_SIDEREAL_RATE, _ON_STATION = 1.002738, 0.0005
+#: Days in which Earth's uneven equator moves one that is left to itself by up to 3 degrees.
+_WANDERING_DAYS = 60.0
 _BODIES_NAMED = 5
 
 
 def for_window(catalog: Catalog, window: Sequence[float]) -> Catalog:
     """The same rows, each with its element set nearest to the window (MJDs). The other sets are let go.
 
-    Warns of sets that are far from the window, and of bodies that decay before it ends. Those stay in the
-    catalogue: see `decay_epochs`. Only SGP4's sets age, so any other catalogue is returned as it is.
+    Warns of sets that are far from the window, of geostationary satellites that SGP4 lets wander, and of
+    bodies that decay before it ends. Those stay in the catalogue: see `decay_epochs`.
+    Only SGP4's sets age, so any other catalogue is returned as it is.
     """
     if catalog.motion != SGP4 or not len(catalog):
         return catalog
     catalog = nearest_sets(catalog, window)
-    for note in filter(None, (_staleness(catalog, window), _losses(catalog, window))):
-        warnings.warn(note, PgrdvWarning, stacklevel=2)
+    for report in (_staleness, _wandering, _losses):
+        if note := report(catalog, window):
+            warnings.warn(note, PgrdvWarning, stacklevel=2)
     return catalog
 
 
@@ -116,6 +122,18 @@ def _staleness(catalog: Catalog, window: Sequence[float]) -> str | None:
         f"The window lies {gaps[typical]:,.0f} days from {whose} ({to_date(catalog.epoch[typical])}). "
         "TLEs age in days: the orbits' planes hold for months, but not the places along them. "
         "Check --window, or fetch elements nearer to it."
+    )
+
+
+def _wandering(catalog: Catalog, window: Sequence[float]) -> str | None:
+    on_station = np.abs(catalog.columns["mean_motion"] - _SIDEREAL_RATE) < _ON_STATION
+    count = int((on_station & (window[1] - catalog.epoch > _WANDERING_DAYS)).sum())
+    if not count:
+        return None
+    return (
+        f"SGP4 knows of no station-keeping, so it lets the {counted(count, 'geostationary satellite')} drift "
+        "as if abandoned, by tens of degrees in half a year. For those that keep their longitude, trust only "
+        "the first weeks of a tour, and plan again from new elements."
     )
 
 

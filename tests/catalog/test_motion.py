@@ -115,11 +115,19 @@ def test_the_set_nearest_to_the_window_is_used_and_the_newest_without_one(window
 
 
 def test_only_a_window_far_from_sets_that_age_is_reported(satellites):
-    with pytest.warns(PgrdvWarning, match=r"lies 20\d days from the elements' epoch \(2028-08-15\)"):
+    satellites = satellites[[42, 270123]]
+    with pytest.warns(PgrdvWarning, match=r"lies 20\d days from the elements' epoch \(2028-08-1[45]\)"):
         motion.for_window(satellites, (62200, 62300))
     with warnings.catch_warnings(action="error"):
         motion.for_window(satellites, (62000, 62365))
         motion.for_window(Catalog(satellites.ids, satellites.elements, motion="precessing"), (70000, 71000))
+
+
+def test_geostationary_satellites_are_reported_once_they_have_time_to_wander(satellites):
+    with pytest.warns(PgrdvWarning, match="no station-keeping.* 1 geostationary satellite drift"):
+        motion.for_window(satellites, (62000, 62180))
+    with warnings.catch_warnings(action="error"):
+        motion.for_window(satellites, (62000, 62030))
 
 
 def test_a_body_is_lost_just_before_the_package_first_fails():

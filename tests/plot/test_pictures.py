@@ -100,6 +100,15 @@ def test_the_area_under_the_thrust_is_the_propellant(verified):
     assert ("verified" if verified else "estimated") in ax.get_title()
 
 
+def test_what_is_dropped_lowers_the_mass_and_is_not_thrust():
+    (tour,) = fleet(1, 3, stay=30, **ENGINE).tours
+    ax = drawn(replace(tour, mission=tour.mission.replace(drop=100)), "thrust")
+    force, edges, _ = ax.patches[0].get_data()
+    propellant = force @ np.diff(edges) * 86400 / (ENGINE["isp"] * G0)
+    masses = ax.lines[1].get_ydata() * (ENGINE["mass"] - 100) / ax.lines[1].get_ydata()[0]
+    assert masses[-1] == pytest.approx(ENGINE["mass"] - 300 - propellant)
+
+
 def test_the_history_holds_its_last_value_until_the_search_ends():
     result = replace(fleet(), history=((1.0, 900.0, 5), (2.0, 800.0, 5)), run={"seconds": 10.0})
     assert drawn(result, "history").lines[0].get_xydata().tolist() == [[1, 900], [2, 800], [10, 800]]
