@@ -2,9 +2,9 @@
 
     python benchmarks/j2_estimate.py [--data ../shared/data] [--legs 100]
 
-The folder holds gtoc9/ with debris.txt and jpl_731_legs.csv, and earth/ with CelesTrak's TLEs. Cheap legs are
-picked as a search picks them: from a random body at a random time, to the target with the lowest estimate.
-So they show the estimate's underestimates at their worst.
+The folder holds gtoc9/ with debris.txt and jpl_731_legs.csv, and earth/ with CelesTrak's elements. Cheap
+legs are picked as a search picks them: from a random body at a random time, to the target with the lowest
+estimate. So they show the estimate's underestimates at their worst.
 """
 
 import argparse
@@ -40,11 +40,11 @@ def report(name, estimates, truths):
 
 
 def published(model, path):
-    """The estimates of a table of JPL's legs, and their published delta-v."""
+    """JPL's legs, as `cheap_legs` gives them, and their published delta-v."""
     legs = np.genfromtxt(path, delimiter=",", names=True)
     origins, targets = (model.catalog.rows(legs[end].astype(int)) for end in ("from", "to"))
     departures, tofs = legs["depart_mjd2000"] + MJD2000, legs["arrive_mjd2000"] - legs["depart_mjd2000"]
-    return model.costs(origins, targets, departures, tofs), legs["dv_ms"]
+    return list(zip(origins, targets, departures, tofs, strict=True)), legs["dv_ms"]
 
 
 def cheap_legs(model, count, rng, any_target=False):
@@ -74,9 +74,13 @@ def flown(model, origin, target, departure, tof):
     return np.inf if burns is None else sum(np.linalg.norm(burn.dv) for burn in burns)
 
 
+def estimated_and_flown(model, legs):
+    return model.costs(*zip(*legs, strict=True)), np.array([flown(model, *leg) for leg in legs])
+
+
 def compare(name, model, count, any_target=False):
     legs = list(cheap_legs(model, count, np.random.default_rng(0), any_target))
-    report(name, model.costs(*zip(*legs, strict=True)), np.array([flown(model, *leg) for leg in legs]))
+    report(name, *estimated_and_flown(model, legs))
 
 
 def model_of_tles(catalog):
@@ -115,13 +119,19 @@ def main():
     gtoc9 = J2Model(debris, pgrdv.Mission(GTOC9_WINDOW, tof=(0.3, 25)))
     print("| Legs | Flown | Median m/s | Mean error | Median error | Median error, m/s | Error of the sum |")
     print("|---|---|---|---|---|---|---|")
-    report("GTOC9, JPL's winning entry", *published(gtoc9, options.data / "gtoc9" / "jpl_731_legs.csv"))
+    legs, theirs = published(gtoc9, options.data / "gtoc9" / "jpl_731_legs.csv")
+    estimates, ours = estimated_and_flown(gtoc9, legs)
+    report("JPL's winning legs, against their figures", estimates, theirs)
+    report("The same, against their flight here", estimates, ours)
+    report("That flight, against JPL's figures", ours, theirs)
     compare("GTOC9, cheap", gtoc9, options.legs)
     compare("Iridium 33 debris, cheap", model_of_tles(tles("iridium-33-debris")), options.legs)
     compare("Starlink, cheap", model_of_tles(tles("starlink")), options.legs)
     compare("One plane of OneWeb, any", model_of_tles(fullest_plane(tles("oneweb"))), options.legs, True)
     compare("Geostationary belt, cheap", model_of_tles(tles("geo")), options.legs)
     compare("Geostationary belt, any", model_of_tles(tles("geo")), options.legs, True)
+    analyst = pgrdv.read_catalog(options.data / "earth" / "analyst.json")
+    compare("Eccentricity over 0.1, cheap", model_of_tles(analyst.take(analyst.e > 0.1)), options.legs)
     speed(gtoc9)
 
 

@@ -18,7 +18,7 @@ from pgrdv.kernels.legs import LINEAR
 from pgrdv.kernels.revolutions import ArcRules
 from pgrdv.limits import MAX_REVOLUTIONS
 from pgrdv.models.j2 import J2Model
-from pgrdv.models.j2_rules import NOT_IN_EARTH_ORBIT, check_choice
+from pgrdv.models.j2_rules import NOT_IN_EARTH_ORBIT, check_choice, warn_of_oval_orbits
 from pgrdv.timing.drift_pairs import legs_between
 from pgrdv.timing.legs import legs, model_code
 from pgrdv.units import in_unit
@@ -69,6 +69,7 @@ def delta_v(
         )
     if origins.in_earth_orbit or targets.in_earth_orbit:
         _check_earth_orbit(origins, targets, model, revolutions, either_way, through_centre)
+        warn_of_oval_orbits(targets)
         epochs, days = to_mjds(departure, "A departure"), _flight_times(tof)
         return legs_between(origins, targets, epochs, days, _shape(len(origins), len(targets), epochs, days))
     if model == J2Model.name:

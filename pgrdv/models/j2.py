@@ -9,15 +9,17 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from pgrdv.catalog import Catalog
 from pgrdv.constants import AU, MU_EARTH
 from pgrdv.errors import NoTourError
 from pgrdv.kernels.block import SINGULAR
 from pgrdv.kernels.drift import Drifting, precession
 from pgrdv.kernels.jit import F1
+from pgrdv.mission import Mission
 from pgrdv.models import causes
 from pgrdv.models.base import LegModel
 from pgrdv.models.j2_points import drift_points
-from pgrdv.models.j2_rules import check_earth_orbit, why_out_of_reach
+from pgrdv.models.j2_rules import check_earth_orbit, warn_of_oval_orbits, why_out_of_reach
 from pgrdv.route import Route
 from pgrdv.timing.drift import DriftProgramme, drift_legs, drift_slopes
 from pgrdv.timing.drift_elements import drifting
@@ -28,6 +30,9 @@ _FINER_LATTICES = 10
 #: A tour that flies past a limit is timed again with dearer estimates, up to so many times. They are marked
 #: up by as much as they erred, and by this factor more.
 _RETREATS, _CAUTION = 3, 1.01
+#: The shorter tours and runners-up of a tour of so many bodies are flown in a second or two, after the time
+#: limit. That grows as the square, so a longer tour offers only those that its search has flown.
+_QUICK_TARGETS = 12
 
 
 class J2Model(LegModel):
@@ -38,6 +43,11 @@ class J2Model(LegModel):
     on_conics = False
     #: What the estimates are multiplied by. It is more than 1 only in a copy that retreats from a limit.
     _markup = 1.0
+
+    def __init__(self, catalog: Catalog, mission: Mission) -> None:
+        super().__init__(catalog, mission)
+        warn_of_oval_orbits(catalog)
+        self.has_estimates = min(mission.targets or mission.most_targets, len(catalog)) <= _QUICK_TARGETS
 
     @cached_property
     def bodies(self) -> Drifting:

@@ -1,5 +1,6 @@
 """Which rules and models belong to Earth orbit and which do not; and why a leg there cannot be flown."""
 
+import warnings
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,7 @@ from pgrdv.catalog import Catalog
 from pgrdv.catalog.motion import decay_epochs
 from pgrdv.constants import EARTH_RADIUS, MU_EARTH
 from pgrdv.epochs import to_date
-from pgrdv.errors import InputError
+from pgrdv.errors import InputError, PgrdvWarning
 from pgrdv.kernels.drift import Drifting
 from pgrdv.kernels.drift_cost import ECC_X, ECC_Y, SPEED
 from pgrdv.mission import Mission
@@ -18,6 +19,9 @@ _EARTH_ORBIT = "a catalogue in Earth orbit: TLEs, OMMs or GTOC9's debris"
 NOT_IN_EARTH_ORBIT = (
     f"--model j2 is for {_EARTH_ORBIT}. These bodies follow Keplerian orbits, so use lambert."
 )
+
+#: The estimate is for orbits with less eccentricity than this.
+_NEARLY_CIRCULAR = 0.1
 
 _WHOLE_REVOLUTIONS = "In Earth orbit a leg makes as many revolutions as suit it, the way that its bodies go."
 _NO_LAUNCHER = "In Earth orbit a spacecraft begins beside its first body, and stops beside its last."
@@ -55,6 +59,16 @@ def check_earth_orbit(mission: Mission) -> None:
     for field, why in _REFUSED.items():
         if getattr(mission, field):
             raise InputError(f"--{field.replace('_', '-')} is not served for this catalogue. {why}")
+
+
+def warn_of_oval_orbits(catalog: Catalog) -> None:
+    if len(catalog) and np.median(catalog.e) > _NEARLY_CIRCULAR:
+        warnings.warn(
+            f"Many of these orbits have an eccentricity over {_NEARLY_CIRCULAR}, where the J2 estimate may "
+            "be out by a factor of two. A tour's own delta-v is flown and true, but it may not be the least.",
+            PgrdvWarning,
+            stacklevel=2,
+        )
 
 
 def check_keplerian(mission: Mission, choice: Any) -> None:

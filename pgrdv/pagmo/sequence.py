@@ -107,7 +107,7 @@ class SequenceProblem(TourProblem):
         return 1 + self.multi_objective
 
     def gradient(self, x: ArrayLike) -> F1:
-        """Analytic, but by central differences with an engine or a function as the model."""
+        """Exact, but by central differences with an engine or a function as the model."""
         return self.objective.gradient(self._vector(x))
 
     def gradient_sparsity(self) -> I2:

@@ -62,8 +62,8 @@ def _flattened(*parts: ArrayLike) -> tuple[tuple[int, ...], Legs]:
 def plainly_timed(mission: Mission) -> Mission:
     """The mission with `stay_at_ends` and `arrival_gap` put into its window, its flight times and its wait.
 
-    A spacecraft can as well coast beside a body as wait at it. So where the gap is too short for both the
-    longest flight and the longest wait, it is the wait that is cut.
+    A spacecraft can coast beside a body for nearly as little as it waits at it. So where the gap is too
+    short for both the longest flight and the longest wait, it is the wait that is cut.
     """
     if not mission.stay_at_ends and mission.arrival_gap is None:
         return mission

@@ -6,7 +6,7 @@ from itertools import permutations
 import numpy as np
 import pygmo
 import pytest
-from drifting import EPOCH, cloud, satellites
+from drifting import EPOCH, cloud, precessing, satellites
 
 import pgrdv
 from pgrdv.errors import InputError, NoTourError, PgrdvError, PgrdvWarning
@@ -114,6 +114,19 @@ def test_no_tour_visits_a_body_after_it_decays(tmp_path):
     assert sorted(result.tours[0].ids) == ["2", "3"]
     with pytest.warns(PgrdvWarning), pytest.raises(NoTourError, match="1 has decayed"):
         pgrdv.solve(bodies, [2, 1], late)
+
+
+def test_oval_orbits_bring_a_warning():
+    transfers = precessing([24000, 24500], e=0.7, i=7)
+    with pytest.warns(PgrdvWarning, match="eccentricity over 0.1"):
+        pgrdv.solve_many(transfers, [[1, 2]], MISSION)
+
+
+def test_a_long_tour_offers_only_what_its_search_has_flown():
+    tight = MISSION.replace(window=(EPOCH, EPOCH + 122), tof=(8, 8.2))
+    result = pgrdv.search(cloud(13), tight, targets=13, effort=1, threads=1)
+    assert len(result.shorter) < 11
+    assert pgrdv.verify(result)
 
 
 def test_a_body_under_the_floor_is_named():
