@@ -22,7 +22,7 @@ from pgrdv.timing.legs import legs
 #: Radians of the faster body's mean motion. Between these, one estimate gives way to the other.
 SHORT_ARC, LONG_ARC = 2.0, 2.4
 #: The weights of `fitted_spiral`, from benchmarks/spiral_estimate.py.
-SPIRAL_FIT = (1.02, -0.08, 1.0, 0.3)
+SPIRAL_FIT = (1.04, -0.1, 1.0)
 KERNELS = estimate_spirals, estimate_legs, many_legs
 
 #: Numbers of segments, and the longest arc of each: seven or more to a revolution, as far as is affordable.
@@ -31,6 +31,9 @@ _SEGMENTS = {12: 10.0, 18: 16.0, 32: 30.0, 64: 60.0, 128: math.inf}
 _EFFORT = Effort(passes=4, savings=3, second_best=False)
 #: A guess with more phasing than this, in radians, may be on the wrong revolution. The next is tried too.
 _DOUBTFUL_PHASING = 2.0
+#: A path that has not settled flies its leg only roughly, and a search would seek out those that flatter. So
+#: a leg is dearer by this share for each radian of its path's last move.
+_UNSETTLED = 0.3
 #: No leg counts for more m/s than this, so that a tour with one that has no estimate can still be ranked.
 _DEAREST = 1e6
 
@@ -70,10 +73,9 @@ def burdens(
 def fitted_spiral(figures: F2, fit: tuple[float, ...] = SPIRAL_FIT) -> F2:
     """The impulsive delta-v and that of the weakest engine, from the rows of `spirals`."""
     least, full, moved = figures[:3]
-    of_least, of_full, scale, doubt = fit
-    # A path that has not settled flies the leg only roughly, and a search would seek out those that flatter.
+    of_least, of_full, scale = fit
     return np.array([of_least * least + of_full * full, scale * np.maximum(full, least)]) * (
-        1 + doubt * moved
+        1 + _UNSETTLED * moved
     )
 
 

@@ -44,6 +44,10 @@ class SurveyParameters:
     #: the best are timed more finely.
     tolerance: float = 0.1
     steps: int = 60
+    #: An engine's routes first take so many steps. So many for each that is kept then go on, or this share.
+    rough_steps: int = 4
+    hopefuls: int = 2
+    hopeful_share: float = 0.08
 
 
 @dataclass(frozen=True)

@@ -73,14 +73,32 @@ def timed_whole(problem: Problem, sequences: I2, epochs: F2, workers: Workers) -
     return timed(problem.programme, sequences, epochs, workers, parameters.tolerance, parameters.steps)
 
 
+def _merit(problem: Problem, request: BeamRequest, timings: Timings) -> F1:
+    price = problem.objective.price(timings.cost, timings.epochs[:, -1])
+    return price if request.prizes is None else price - request.prizes[timings.sequences].sum(axis=1)
+
+
+def _hopeful(
+    problem: Problem, request: BeamRequest, sequences: I2, epochs: F2, workers: Workers
+) -> tuple[I2, F2]:
+    """The best of these after a few steps. An engine's routes are slow to time, the overloaded most of all."""
+    parameters = problem.parameters.survey
+    wanted = max(parameters.hopefuls * request.keep, int(parameters.hopeful_share * len(sequences)))
+    if len(sequences) <= wanted:
+        return sequences, epochs
+    rough = timed(problem.programme, sequences, epochs, workers, parameters.tolerance, parameters.rough_steps)
+    best = np.argsort(_merit(problem, request, rough), kind="stable")[:wanted]
+    return rough.sequences[best], rough.epochs[best]
+
+
 def best_routes(
     problem: Problem, request: BeamRequest, sequences: I2, epochs: F2, workers: Workers
 ) -> list[Route]:
     """Time these, and keep the best by price less prizes: each set once, those within limits first."""
+    if problem.programme.acceleration:
+        sequences, epochs = _hopeful(problem, request, sequences, epochs, workers)
     timings = timed_whole(problem, sequences, epochs, workers)
-    merit = problem.objective.price(timings.cost, timings.epochs[:, -1])
-    if request.prizes is not None:
-        merit = merit - request.prizes[timings.sequences].sum(axis=1)
+    merit = _merit(problem, request, timings)
     overstep = problem.objective.overstep(timings.cost, timings.excess)
     merit = np.where(overstep > 0, merit.max(initial=0) + 1 + overstep, merit)
     return timings.routes(varied(merit, request.keep, hashed(timings.sequences).sum(axis=1)))
