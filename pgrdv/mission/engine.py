@@ -10,8 +10,8 @@ if TYPE_CHECKING:
 
 #: The further rules that an engine serves. Any other is refused by name.
 _SERVED = ("wait", "end", "vinf_end", "drop", "groups", "launch_by", "duration", "through_centre")
-#: Those that it serves on a rendezvous mission alone: a price on time.
-_SERVED_AT_RENDEZVOUS = ("day_cost", "minimise")
+#: Those that it serves on a rendezvous mission alone: a price on time, and limits on a leg.
+_SERVED_AT_RENDEZVOUS = ("day_cost", "minimise", "leg_dv_max", "exceptions")
 
 
 def check_engine(mission: "Mission") -> None:

@@ -21,7 +21,7 @@ from pgrdv.timing.programme import Programme, Timings
 from pgrdv.timing.report import Account, Flight
 from pgrdv.timing.ruled import has_timing_rules
 from pgrdv.tour import Tour
-from pgrdv.tour.masses import drops, visit_masses
+from pgrdv.tour.masses import visit_masses
 
 #: The mean motion at this quantile of a catalogue's says whether its legs can be long.
 _FAST_QUANTILE = 0.9
@@ -96,10 +96,9 @@ class LowThrustModel(LambertModel):
             flown = fly_tour(self, timing, expired)
             if isinstance(flown, Shortfall):
                 failures.append((flown.load, flown.leg))
-            elif self._keeps_its_mass(flown):
-                return flown
             else:
-                return len(route.rows) - 2
+                # With drops the solve may end below the dry mass. Its last leg then has no propellant left.
+                return len(route.rows) - 2 if self.limit_broken_by(flown, route.rows) else flown
             if expired():
                 break
         return min(failures)[1]
@@ -115,13 +114,15 @@ class LowThrustModel(LambertModel):
         paid, loads, _ = self._estimate(route)
         if self._is_plain and (flight := self.flight(route)).arcs[0].max() >= SINGULAR:
             return causes.no_arc(self, flight)
-        if loads.max() <= 1 and (heavy := causes.too_heavy(self.mission, paid)):
-            return heavy
+        if loads.max() <= 1 and (broken := self._limit_passed(route.rows, paid)):
+            return broken
         name = causes.leg_name(
             self.catalog, np.array(route.rows), int(loads.argmax()) if leg is None else leg
         )
+        limited = self.mission.leg_dv_max is not None
         return (
-            f"The engine cannot fly this sequence: {name}, needs more thrust at any timing that was found. "
+            f"The engine cannot fly this sequence: {name}, needs more thrust"
+            f"{' or more than --leg-dv-max' * limited} at any timing that was found. "
             "Raise --thrust, lower --mass, or widen --tof and --window."
         )
 
@@ -129,7 +130,14 @@ class LowThrustModel(LambertModel):
         paid, loads, _ = self._estimate(route)
         if not loads.max() <= 1:
             return self.why_unflyable(route)
-        return causes.too_heavy(self.mission, paid) or causes.past_budget(self.mission, float(paid.sum()))
+        return self._limit_passed(route.rows, paid) or causes.past_budget(self.mission, float(paid.sum()))
+
+    def limit_broken_by(self, tour: Tour, rows: tuple[int, ...]) -> str | None:
+        return self._limit_passed(rows, np.array([visit.dv for visit in tour.visits[1:]]))
+
+    def _limit_passed(self, rows: tuple[int, ...], paid: F1) -> str | None:
+        past = causes.leg_past_limit(self.catalog, self.mission, np.array(rows), paid)
+        return past or causes.too_heavy(self.mission, paid)
 
     def _estimate(self, route: Route) -> Legs:
         rows, epochs, waits = (np.array([part]) for part in self._with_waits(route)[2:])
@@ -138,13 +146,6 @@ class LowThrustModel(LambertModel):
     def _masses(self, paid: F1) -> F1:
         """An engine's spacecraft starts at the mission's mass, whatever it could do without."""
         return visit_masses(self.mission.replace(dry_mass=None), paid, np.zeros_like(paid))
-
-    def _keeps_its_mass(self, tour: Tour) -> bool:
-        """Without a drop the budget of delta-v says the same, and is for the caller to judge."""
-        if not self.mission.drop:
-            return True
-        cargo = max(-drops(self.mission, len(tour.visits)).sum(), 0.0)
-        return (tour.visits[-1].mass or 0.0) >= (self.mission.dry_mass or 0.0) + cargo
 
     def _valleys(self, route: Route, arcs: float) -> Timings:
         """Local optima of the route's bodies: from its own timing, and from lattices over the window."""

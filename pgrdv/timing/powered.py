@@ -156,13 +156,13 @@ class PoweredProgramme(SampledProgramme):
 
 
 class PoweredObjective(RuledObjective):
-    """The constraint on each leg is its load less one."""
+    """Each leg's load less one is a constraint too, ahead of the limits on costs."""
 
     programme: PoweredProgramme
 
     @property
-    def _limits_legs(self) -> bool:
-        return True
+    def _leg_constraints(self) -> int:
+        return 1 + super()._leg_constraints
 
     def _limits(self, days: F2, paid: Sloped) -> list[Sloped]:
         epochs, waits = self._timings(days)

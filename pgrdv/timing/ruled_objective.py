@@ -41,7 +41,7 @@ class RuledObjective(Normalised):
         super().__init__(programme, sequence, *form, **named)
         n, mission, limits = len(sequence), programme.mission, programme.limits
         self._stretch = programme.stretch(n)
-        if self._limits_legs or min(limits.mass, mission.budget) < math.inf:
+        if self._leg_constraints or min(limits.mass, mission.budget) < math.inf:
             self.days_tolerance = _STRICT_DAYS
         self.size = 1 + self.duration + len(self.tolerances())
         # Which variables make each leg's flight longer, and which make it leave later.
@@ -53,9 +53,9 @@ class RuledObjective(Normalised):
         return _no_kernel
 
     @property
-    def _limits_legs(self) -> bool:
-        """Whether each leg has a constraint."""
-        return self.programme.limits.leg < math.inf
+    def _leg_constraints(self) -> int:
+        """How many constraints each leg has."""
+        return int(self.programme.limits.leg < math.inf)
 
     def rows(self, xs: F2) -> F2:
         return self._fitness(self.days(xs), False).value
@@ -74,7 +74,7 @@ class RuledObjective(Normalised):
             return []
         mission, limits = self.programme.mission, self.programme.limits
         days = [self.days_tolerance] * (1 + (mission.duration is not None))
-        fractions = (len(self.sequence) - 1) * self._limits_legs + (limits.mass < math.inf)
+        fractions = (len(self.sequence) - 1) * self._leg_constraints + (limits.mass < math.inf)
         budget = [_TOLERANCE * mission.budget / self.unit] * (mission.budget < math.inf)
         return [*days, *[_TOLERANCE] * fractions, *budget]
 

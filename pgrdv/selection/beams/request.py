@@ -81,7 +81,7 @@ def _merit(problem: Problem, request: BeamRequest, timings: Timings) -> F1:
 def _hopeful(
     problem: Problem, request: BeamRequest, sequences: I2, epochs: F2, workers: Workers
 ) -> tuple[I2, F2]:
-    """The best of these after a few steps. An engine's routes are slow to time, the overloaded most of all."""
+    """The best of these after a few steps. An engine's routes are slow to time, above all if overloaded."""
     parameters = problem.parameters.survey
     wanted = max(parameters.hopefuls * request.keep, int(parameters.hopeful_share * len(sequences)))
     if len(sequences) <= wanted:

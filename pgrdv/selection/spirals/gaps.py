@@ -45,7 +45,8 @@ def group_order(problem: Problem, rows: I1, rng: np.random.Generator) -> list[in
     groups = np.intersect1d(problem.few_groups, labels[~np.isin(rows, problem.ends)]).tolist()
     places = problem.most - len(problem.ends)
     is_free = problem.fewest == problem.most and not len(problem.required) and problem.hops is None
-    if not (is_free and 1 < places <= len(groups)):
+    # With two places to fill, a route has no room to hop to and fro.
+    if not (is_free and 2 < places <= len(groups)):
         return []
 
     layers = _layers(problem, rows, groups)
