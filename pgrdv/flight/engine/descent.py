@@ -130,11 +130,12 @@ class _Descent:
             reach *= parameters.shrink * max(share, parameters.shrink)
         elif is_good:
             reach *= parameters.grow ** (2 if kept > parameters.excellent else 1)
-        turned_back = shifts * self.last_shifts < 0
-        held_back = (np.abs(shifts) > _HELD_BACK * limits) & (shifts * self.last_shifts > 0)
-        factors = np.where(
-            turned_back | is_poor, parameters.shrink, np.where(held_back, parameters.grow, 1.0)
-        )
+        held_back, turned_back = np.abs(shifts) > _HELD_BACK * limits, shifts * self.last_shifts < 0
+        factors = np.full(limits.shape, parameters.narrow if is_poor else 1.0)
+        if not is_poor:
+            factors[held_back & ~turned_back] = parameters.grow
+        if kept < parameters.excellent:
+            factors[held_back & turned_back] = parameters.shrink
         limits = np.minimum(limits * factors, parameters.most_shift * self._spans())
         self.region, self.last_shifts = Region(min(reach, parameters.most_reach), limits), shifts
 

@@ -5,7 +5,6 @@ then makes it a real flight, that of the least squared thrust. That takes no con
 says which number of revolutions is worth one.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -15,10 +14,8 @@ from pgrdv.flight.engine.arcs import directions, norms
 from pgrdv.flight.engine.smoothing import smooth
 from pgrdv.flight.engine.transcription import Iterate, Problem
 from pgrdv.kernels.engine.shooting import Legs
+from pgrdv.kernels.engine.spirals import LEAST_NEARNESS, Spirals, wind
 from pgrdv.kernels.jit import F1, F2, I1
-
-#: A spiral keeps within 1 / this of its semi-latus rectum, as the blend of two open orbits may have no point.
-_LEAST_NEARNESS = 0.02
 
 
 class Guess(NamedTuple):
@@ -75,25 +72,16 @@ def _spirals(first: I1, ends: np.ndarray, times: F1, rank: I1) -> F2:
     pole = directions(directions(momenta).sum(axis=1))
     east = directions(np.cross(pole, positions[:, 0]))
     out = np.cross(east, pole)
-
-    def longitudes(states: F2) -> F1:
-        angles = np.arctan2((states[:, :3] * east[leg]).sum(axis=1), (states[:, :3] * out[leg]).sum(axis=1))
-        turned = np.cumsum(np.diff(angles, prepend=0.0) % math.tau)
-        return turned - (turned - angles)[first[leg]]
-
-    ahead = longitudes(arcs.coasted(ends[leg, 0], share * times[leg]))
-    behind = longitudes(arcs.coasted(ends[leg, 1], (share - 1) * times[leg]))
-    lead = arcs.leg_sums(ahead - behind, first) / np.diff(first) / math.tau
-    side = np.where(lead >= np.rint(lead), 1, -1)
-    turns = np.rint(lead) + side * np.where(rank % 2, (rank + 1) // 2, -(rank // 2))
-    eased = share * share * (3 - 2 * share)
-    longitude = (ahead + eased * (behind + math.tau * turns[leg] - ahead))[:, None]
+    axes = np.stack([out, east], axis=-1)
+    in_plane = (eccentricities @ axes).reshape(-1, 4)
+    x, y = (positions @ axes)[:, 1].T
+    longitude, momentum = np.empty((2, len(leg), 1))
+    wind(Spirals(first, times, norms(momenta), in_plane, np.arctan2(y, x), rank), longitude[:, 0], momentum[:, 0])
 
     def blend(vectors: np.ndarray) -> F2:
         return vectors[leg, 0] + share[:, None] * (vectors[leg, 1] - vectors[leg, 0])
 
-    normal, momentum = directions(blend(directions(momenta))), blend(norms(momenta)[:, :, None])
-    eccentricity = blend(eccentricities)
+    normal, eccentricity = directions(blend(directions(momenta))), blend(eccentricities)
     radial = directions(np.cross(np.cos(longitude) * east[leg] - np.sin(longitude) * out[leg], normal))
-    nearness = np.maximum(1 + (eccentricity * radial).sum(axis=1, keepdims=True), _LEAST_NEARNESS)
+    nearness = np.maximum(1 + (eccentricity * radial).sum(axis=1, keepdims=True), LEAST_NEARNESS)
     return np.hstack([radial * momentum**2 / nearness, np.cross(normal, eccentricity + radial) / momentum])

@@ -60,6 +60,8 @@ class Parameters:
     excellent: float = 0.9
     shrink: float = 0.4
     grow: float = 1.6
+    #: After a poor step the epochs' limits shrink by only this, as the fault may be with a few of them.
+    narrow: float = 0.6
     #: Once the cost has settled the region shrinks this fast, for the gaps to close.
     settle: float = 0.1
 

@@ -37,8 +37,8 @@ class Shortfall(NamedTuple):
     """Why a route was not flown.
 
     leg: the worst leg, from 0.
-    load: about how many times the thrust it would need; infinite if no path was found. It says nothing if the
-        time ran out.
+    load: about how many times the thrust that leg would need, were the others given no more; infinite if no
+        path was found. It says nothing if the time ran out.
     route: the best epochs that were reached, with their delta-v and their overload as the `excess`.
     """
 
