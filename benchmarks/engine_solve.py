@@ -3,7 +3,8 @@
     python benchmarks/engine_solve.py DATA
 
 DATA is a folder with gtoc4.txt and, under solutions/, gtoc12_bodies.csv, gtoc12_legs.csv and
-gtoc4_low_thrust_49.txt. Every flight is verified. Times are of the CPU, on one thread, without compiling.
+gtoc4_low_thrust_49.txt. Every flight is verified. Times are of the CPU. Run it twice, for none to
+include compiling.
 """
 
 import argparse
@@ -25,7 +26,7 @@ GTOC4 = {
     "window": (57023, 61041 + 3652.5),
     "launch_by": 61041,
     "duration": 3652.5,
-    "tof": (1, 1000),
+    "tof": (2, 400),
     "kind": "flyby",
     "final_rendezvous": True,
     "start": "earth",
@@ -100,6 +101,12 @@ def report_gtoc4(data):
             else f"{tour.visits[-1].mass:.1f}"
         )
         print(f"| {name} | {mass} | {seconds:.1f} |")
+    began = time.process_time()
+    tour = pgrdv.solve(catalog, catalog.ids[rows], mission)
+    seconds = time.process_time() - began
+    if not (check := pgrdv.verify(tour)):
+        raise SystemExit(repr(check))
+    print(f"| The sequence alone, by `pgrdv.solve` | {tour.final_mass:.1f} | {seconds:.1f} |")
 
 
 if __name__ == "__main__":

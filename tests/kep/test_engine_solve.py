@@ -28,7 +28,9 @@ def plan(make_orbits):
     """A model and an evenly timed route through a synthetic cluster."""
 
     def build(count=4, days=200.0, seed=0, orbits=None, **rules):
-        mission = Mission(**{"window": (62000, 62100 + 230 * (count - 1)), "tof": (50, 400), **ENGINE, **rules})
+        mission = Mission(
+            **{"window": (62000, 62100 + 230 * (count - 1)), "tof": (50, 400), **ENGINE, **rules}
+        )
         elements = np.array([list(orbit.values()) for orbit in orbits or make_orbits(count, seed)])
         catalog = pgrdv.Catalog([f"s{k}" for k in range(count)], elements)
         epochs = 62010 + np.arange(count) * (days + mission.stay)
@@ -127,15 +129,14 @@ def test_once_time_is_up_no_programme_is_solved(plan, monkeypatch):
 
 
 def test_a_price_on_days_buys_an_earlier_finish_within_the_propellant(plan):
-    model, route = plan()
-    thrifty = fly_tour(model, route)
-    priced = fly_tour(beyond_the_mission(model, day_cost=10.0), route)
+    thrifty = fly_tour(*plan())
+    priced = fly_tour(*plan(day_cost=10.0))
     least = priced.final_mass - 10
-    soonest = fly_tour(beyond_the_mission(model, minimise="time", dry_mass=least), route)
+    soonest = fly_tour(*plan(minimise="time", dry_mass=least))
     assert priced.dv + 10 * priced.epochs[-1] < thrifty.dv + 10 * thrifty.epochs[-1] - 100
     assert soonest.epochs[-1] < priced.epochs[-1] < thrifty.epochs[-1]
     assert least <= soonest.final_mass < least + 0.1
-    assert faults(replace(soonest, mission=model.mission)) == ""
+    assert faults(soonest) == ""
 
 
 def test_a_limit_on_each_leg_is_kept_and_checked(plan):
@@ -199,7 +200,7 @@ def test_a_flyby_tour_fails_each_check_that_it_should(plan):
 
 
 def test_waits_drops_and_the_free_arrival_are_checked(plan):
-    tour = fly_tour(*plan(stay=20, wait=60, vinf_end=80, drop=40, tof=(50, 150), days=150))
+    tour = fly_tour(*plan(stay=20, wait=60, vinf_end=80, drop=40, tof=(50, 150), days=150, thrust=3))
     assert tour.burns[-1].epoch == tour.epochs[-1]
     assert "over the vinf_end" in faults(under(tour, vinf_end=79))
     assert "not the free impulse" in faults(with_burn(tour, -1, epoch=tour.epochs[-1] - 1))
@@ -209,7 +210,9 @@ def test_waits_drops_and_the_free_arrival_are_checked(plan):
     assert "the mass at" in faults(under(tour, start="s0"))
 
 
-@pytest.mark.parametrize(("count", "days", "passes"), [(5, 120, True), (4, 90, False), (9, 240, False), (10, 300, True)])
+@pytest.mark.parametrize(
+    ("count", "days", "passes"), [(5, 120, True), (4, 90, False), (9, 240, False), (10, 300, True)]
+)
 def test_segments_are_many_or_else_short(plan, count, days, passes, monkeypatch):
     monkeypatch.setattr("pgrdv.flight.engine.transcription.Problem.segments", lambda *_: np.array([count]))
     tour = fly_tour(*plan(2, days, thrust=5), free_epochs=False)

@@ -17,7 +17,8 @@ def test_a_coast_is_pykeps_on_any_conic_and_either_way_in_time(speed):
     rng = np.random.default_rng(0)
     states = np.array([random_state(rng, speed) for _ in range(40)])
     times = np.append(rng.uniform(-20, 20, 38), [1e-9, 0.2])
-    expected = [core().propagate_lagrangian([s[:3], s[3:]], t, 1.0) for s, t in zip(states, times, strict=True)]
+    pairs = zip(states, times, strict=True)
+    expected = [core().propagate_lagrangian([state[:3], state[3:]], time, 1.0) for state, time in pairs]
     assert arcs.coasted(states, times) == pytest.approx(np.reshape(expected, (-1, 6)), abs=1e-9)
     assert (arcs.coasted(states, 0 * times) == states).all()
 
@@ -30,7 +31,8 @@ def test_a_legs_miss_and_its_derivatives_are_those_of_flying_it_with_pykep(speed
     def flown(x):
         """The states before each burn and at the end, from the start, the time and the burns."""
         state, found = x[:6], []
-        for share, burn in zip([0.1, 0.2, 0.2, 0.2, 0.2, 0.1], [*x[7:].reshape(5, 3), np.zeros(3)], strict=True):
+        kicks = np.append(x[7:], np.zeros(3)).reshape(6, 3)
+        for share, burn in zip([0.1, 0.2, 0.2, 0.2, 0.2, 0.1], kicks, strict=True):
             found.append(np.ravel(core().propagate_lagrangian([state[:3], state[3:]], share * x[6], 1.0)))
             state = found[-1] + np.append(np.zeros(3), burn)
         return np.array(found)

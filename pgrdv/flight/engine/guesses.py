@@ -76,7 +76,11 @@ def _spirals(first: I1, ends: np.ndarray, times: F1, rank: I1) -> F2:
     in_plane = (eccentricities @ axes).reshape(-1, 4)
     x, y = (positions @ axes)[:, 1].T
     longitude, momentum = np.empty((2, len(leg), 1))
-    wind(Spirals(first, times, norms(momenta), in_plane, np.arctan2(y, x), rank), longitude[:, 0], momentum[:, 0])
+    wind(
+        Spirals(first, times, norms(momenta), in_plane, np.arctan2(y, x), rank),
+        longitude[:, 0],
+        momentum[:, 0],
+    )
 
     def blend(vectors: np.ndarray) -> F2:
         return vectors[leg, 0] + share[:, None] * (vectors[leg, 1] - vectors[leg, 0])

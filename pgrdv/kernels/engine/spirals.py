@@ -1,8 +1,8 @@
 """The longitude along a spiral: an orbit that changes steadily from one into another.
 
 Its circular speed 1 / h and its eccentricity vector pass linearly in time from one end's to the other's. To
-arrive at the right longitude it swells or shrinks on the way, by the factor exp(4 s (1 - s) swell) in h at the
-share s of its time.
+arrive at the right longitude it swells or shrinks on the way, by the factor exp(4 s (1 - s) swell) in h at
+the share s of its time.
 """
 
 import math
@@ -39,13 +39,17 @@ class Spirals(NamedTuple):
 
 @routine
 def _momentum(spirals: Spirals, leg: int, swell: float, s: float) -> float:
-    return math.exp(4 * s * (1 - s) * swell) / ((1 - s) / spirals.momenta[leg, 0] + s / spirals.momenta[leg, 1])
+    return math.exp(4 * s * (1 - s) * swell) / (
+        (1 - s) / spirals.momenta[leg, 0] + s / spirals.momenta[leg, 1]
+    )
 
 
 @routine
 def _rate(spirals: Spirals, leg: int, swell: float, s: float, longitude: float) -> float:
     e = spirals.eccentricities[leg]
-    along = ((1 - s) * e[0] + s * e[2]) * math.cos(longitude) + ((1 - s) * e[1] + s * e[3]) * math.sin(longitude)
+    along = ((1 - s) * e[0] + s * e[2]) * math.cos(longitude) + ((1 - s) * e[1] + s * e[3]) * math.sin(
+        longitude
+    )
     return spirals.times[leg] * max(1 + along, LEAST_NEARNESS) ** 2 / _momentum(spirals, leg, swell, s) ** 3
 
 
