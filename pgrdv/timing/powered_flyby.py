@@ -16,7 +16,9 @@ from pgrdv.timing.chains import Chains, ChainSolver, Effort
 from pgrdv.timing.programme import Programme, Timings, batch
 
 #: A whole tour begins with smooth thrust, which converges from anywhere, and ends nearly on or off.
-WHOLE = Effort(sharpness=(0,) * 10 + (1,) * 4 + (3,) * 4 + (10,) * 10, segments=8, aims=6, recovery=0.15)
+WHOLE = Effort(
+    sharpness=(0,) * 10 + (1,) * 4 + (3,) * 4 + (10,) * 4 + (50,) * 8, segments=8, aims=6, recovery=0.15
+)
 #: The shortfall of a leg that is no fault. The solver's own slack comes to this at a primer of 30.
 TOLERATED = 0.012
 

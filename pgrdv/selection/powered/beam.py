@@ -78,6 +78,9 @@ class Beam:
     def passes(self, level: Level, prizes: F1, count: int) -> Passes:
         """The `count` that promise the best routes, parent by parent."""
         parameters, ranks = self._parameters, self.outlook.with_slopes(level)
+        # A pass's cost is the engine's effort, which goes as the square of the throttle. The gentler that is,
+        # the more delta-v it stands for.
+        ranks = ranks._replace(by_dv=ranks.by_dv / self.outlook.strain)
         prizes = prizes * (self.outlook.leg_worth / np.median(ranks.by_dv))
         each = int(np.clip(parameters.passes[0] * count / parameters.tried / len(level), *parameters.passes))
         top = max(float(prizes[self.sky.rows].max()), 0.0)

@@ -37,11 +37,17 @@ class Stance(NamedTuple):
 
 
 class Outlook(ABC):
-    """`pace` is the days of a usual leg. A prize of 1 is worth one such leg."""
+    """`pace` is the days of a usual leg, and `duty` the share of full thrust that it takes.
 
-    def __init__(self, sky: Sky, stance: Stance, pace: float) -> None:
+    A prize of 1 is worth one such leg.
+    """
+
+    def __init__(self, sky: Sky, stance: Stance, pace: float, duty: float) -> None:
         self.sky, self.stance, self.pace = sky, stance, pace
-        self._parameters = sky.problem.parameters.powered
+        self._parameters = parameters = sky.problem.parameters.powered
+        self.duty = min(max(duty, parameters.least_duty), 1.0)
+        #: 1 where the engine is the limit, and towards 0 where the propellant is.
+        self.strain = min(self.duty / parameters.full_duty, 1.0)
         mission = sky.problem.mission
         self._exhaust, self._budget = mission.exhaust_speed / SPEED, mission.budget / SPEED
 
@@ -83,7 +89,7 @@ class Outlook(ABC):
 
     def with_slopes(self, level: Level) -> Ranks:
         days = _NUDGE * self.pace
-        dv = days * float(np.median(level.chains.tips[:, Tip.acceleration]))
+        dv = days * self.strain * float(np.median(level.chains.tips[:, Tip.acceleration]))
         ranks = self.ranks(level)
         by_dv = (self.ranks(level, dearer=dv) - ranks) / dv
         # A route with propellant to spare still has to tell a near pass from a far one.
@@ -104,20 +110,27 @@ class MostFlybys(Outlook):
     square of the reach and with the time. So flybys come at a rate that goes as a low power of the thrust.
     """
 
+    def __init__(self, sky: Sky, stance: Stance, pace: float) -> None:
+        mission, solver = sky.problem.mission, sky.solver
+        propellant = -math.expm1(-mission.budget / mission.exhaust_speed)
+        at_full_thrust = solver.thrust / solver.mass * mission.longest_tour * SPEED / mission.exhaust_speed
+        super().__init__(sky, stance, pace, propellant / at_full_thrust)
+        self._power = self.strain * stance.dv_power + (1 - self.strain) * self._parameters.thrifty_dv_power
+
     @property
     def leg_worth(self) -> float:
         return self.pace
 
     def _ranks(self, level: Level, days: F1, extra: F1, dearness: F1) -> F1:
         parameters = self._parameters
-        usual = self.pace * float(np.median(level.chains.tips[:, Tip.acceleration]))
+        usual = self.pace * self.strain * float(np.median(level.chains.tips[:, Tip.acceleration]))
         days = _positive(days, _NUDGE * self.pace)
         propellant = _positive(self.dv_left(level, days / self.pace), _NUDGE * usual)
         limits = np.array([propellant, self.capacity(level, days)])
         # Propellant cannot all be used where the engine would hardly ever be off.
         usable = (limits**-parameters.duty_power).sum(axis=0) ** (-1 / parameters.duty_power)
         dv = _positive(usable - extra, _NUDGE * usual)
-        flybys = days * (dv / days * self.pace / usual) ** self.stance.dv_power
+        flybys = days * (dv / days * self.pace / usual) ** self._power
         return -flybys * dearness ** -self._lasting(days)
 
 
@@ -125,7 +138,8 @@ class LeastPropellant(Outlook):
     """The rank is the delta-v of a whole route of `n` bodies, whose usual leg costs `leg_cost` AU/day."""
 
     def __init__(self, sky: Sky, stance: Stance, n: int, leg_cost: float) -> None:
-        super().__init__(sky, stance, sky.problem.programme.pace(n))
+        pace = sky.problem.programme.pace(n)
+        super().__init__(sky, stance, pace, leg_cost / (pace * sky.solver.thrust / sky.solver.mass))
         self._n, self._leg_cost = n, leg_cost
 
     @property

@@ -71,10 +71,14 @@ class PoweredParameters:
     usual_angle: float = 1.3
     usual_duty: float = 0.5
     #: A leg never counts as needing less than this share, so that time keeps a worth.
-    least_duty: float = 0.02
+    least_duty: float = 0.005
+    #: From this share on, it is the engine that limits a route, more than the propellant.
+    full_duty: float = 0.65
     #: Each beam draws, between these, the power of the delta-v by which flybys grow. Theory says 0.4, but a
     #: beam can also choose when to spend it. The first beam takes the middle, of this and of the next.
     dv_powers: tuple[float, float] = (0.12, 0.32)
+    #: The power where the propellant alone is the limit.
+    thrifty_dv_power: float = 0.4
     #: The weight of traffic in the look-ahead. It lasts for so many turns of the orbit.
     traffic_weights: tuple[float, float] = (0.1, 1.1)
     traffic_turns: float = 2.0
