@@ -22,7 +22,7 @@ class PoweredParameters:
     #: more beams gain more than wider ones, and a time limit would cut off more work.
     width: int = 150
     growth: float = 3.0
-    most_width: int = 25_000
+    most_width: int = 12_000
     #: After a free launch short routes all cost little, so a level is wider by this over its length.
     early_width: float = 3.0
     #: Rounds of rework after each survey. Each keeps a share of a route that is drawn between these...
@@ -36,6 +36,9 @@ class PoweredParameters:
     root_angle: float = 0.15
     #: They go on for so many usual legs past the last epoch that leaves room for the longest route.
     late_legs: float = 3.0
+    #: Once beams are at their widest, each takes its launches from this share of those epochs, or every beam
+    #: would follow the same few.
+    launch_share: float = 0.2
     #: A first pass may cost this share of `vinf` more, and so much does one that needs all of it.
     root_ceiling: float = 0.3
 
@@ -76,11 +79,11 @@ class PoweredParameters:
     full_duty: float = 0.65
     #: Each beam draws, between these, the power of the delta-v by which flybys grow. Theory says 0.4, but a
     #: beam can also choose when to spend it. The first beam takes the middle, of this and of the next.
-    dv_powers: tuple[float, float] = (0.12, 0.32)
+    dv_powers: tuple[float, float] = (0.14, 0.32)
     #: The power where the propellant alone is the limit.
     thrifty_dv_power: float = 0.4
     #: The weight of traffic in the look-ahead. It lasts for so many turns of the orbit.
-    traffic_weights: tuple[float, float] = (0.1, 1.1)
+    traffic_weights: tuple[float, float] = (0.1, 0.9)
     traffic_turns: float = 2.0
     #: How sharply the usable delta-v turns from the propellant's limit to the engine's.
     duty_power: float = 4.0

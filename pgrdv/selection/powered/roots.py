@@ -11,14 +11,15 @@ from pgrdv.selection.problem import ANY
 from pgrdv.timing.powered_flyby import WHOLE
 
 
-def launches(beam: Beam, rng: np.random.Generator) -> Level:
-    """Launches at any epoch that leaves time for a route, from the start or from any body."""
+def launches(beam: Beam, rng: np.random.Generator, share: float = 1.0) -> Level:
+    """From the start or from any body, in a random `share` of the epochs that leave time for a route."""
     problem, sky, request = beam.problem, beam.sky, beam.request
     parameters, schedule = problem.parameters.powered, sky.solver.schedule
     longest = min(schedule.duration, (problem.most - 1) * schedule.longest)
     # A launch that is a little too late for the longest route may still be the best.
     span = max(schedule.latest - longest - schedule.earliest, 0.0) + beam.outlook.pace * parameters.late_legs
     span = min(span, schedule.delay(problem.fewest))
+    first, span = schedule.earliest + (1 - share) * span * rng.random(), share * span
     count = int(parameters.roots * request.width)
     if problem.start == ANY:
         rows = rng.choice(sky.rows[np.isfinite(request.prizes[sky.rows])], count)
@@ -27,7 +28,7 @@ def launches(beam: Beam, rng: np.random.Generator) -> Level:
     else:
         count = min(count, int(span * sky.motion / parameters.root_angle) + 1)
         rows = np.full(count, problem.start)
-    epochs = schedule.earliest + span * (np.arange(count) + rng.random()) / count
+    epochs = first + span * (np.arange(count) + rng.random()) / count
     chains = sky.solver.unsolved(rows[:, None], epochs[:, None])
     # So wide that the launch's whole speed costs as much as a pass may.
     variance = problem.mission.vinf / SPEED / (2 * parameters.root_ceiling)

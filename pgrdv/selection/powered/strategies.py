@@ -148,15 +148,17 @@ class PoweredSurvey(Strategy):
 
     def run(self, round: Round) -> None:
         problem, state, fleet = self.problem, round.state, self.problem.mission.spacecraft
-        width = max(
-            self.grower.width(state.turns.count(self.name)) // fleet, problem.parameters.powered.width
-        )
+        parameters, surveys = problem.parameters.powered, state.turns.count(self.name)
+        width = self.grower.width(surveys)
+        widest = surveys > 0 and width == self.grower.width(surveys - 1)
+        roots = partial(launches, rng=round.rng, share=parameters.launch_share if widest else 1.0)
+        width = max(width // fleet, parameters.width)
         due, routes = round.rng.permutation(problem.required), []
         banned: list[int] = []
         plan: list[Route] = []
         for left in range(fleet, 0, -1):
             required = due[: math.ceil(len(due) / left)]
-            found = self.grower.grow(round, width, required, banned, partial(launches, rng=round.rng))
+            found = self.grower.grow(round, width, required, banned, roots)
             routes += found
             if found:
                 plan.append(min(found, key=problem.rank))
