@@ -129,14 +129,15 @@ def export(
         typer.Option(
             "--format",
             metavar="|".join(FORMATS),
-            help="An entry to ESA's SpOC 4, or a CCSDS Orbit Ephemeris Message.",
+            help="An entry to ESA's GTOC9 or SpOC 4, or a CCSDS Orbit Ephemeris Message.",
         ),
     ],
     out: Annotated[
         str,
         typer.Option(
             metavar="PATH",
-            help="The file; '-' for standard output. A fleet's OEMs are numbered, as in tour-1.oem.",
+            help="The file, or for GTOC9 the folder; '-' for standard output. "
+            "A fleet's OEMs are numbered, as in tour-1.oem.",
         ),
     ],
 ) -> None:

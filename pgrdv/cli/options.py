@@ -30,6 +30,7 @@ CATALOG = (
         str,
         "FILE",
         "A file of orbits; or 'demo', a synthetic main belt and the default of search; "
+        "or 'demo-debris', a synthetic cloud in Earth orbit; "
         "or 'gtoc12-chain', the paper's nine asteroids and the default of solve.",
     ),
 )
@@ -55,13 +56,14 @@ MISSION = (
         tuple[str, str],
         "START END",
         "First departure and last arrival lie between these MJDs or dates. "
-        "Default: 2200 days from the elements' epoch, or longer for many targets and waits.",
+        "Default: 2200 days from the elements' epoch, or longer for many targets and waits; "
+        "in Earth orbit, 365.",
     ),
     Option(
         "tof",
         tuple[float, float],
         "MIN MAX",
-        "Flight time of each leg, in days; MAX may be 'inf'. Default: 80 400.",
+        "Flight time of each leg, in days; MAX may be 'inf'. Default: 80 400; in Earth orbit, 2 60.",
     ),
     Option(
         "targets",
@@ -79,8 +81,8 @@ MISSION = (
     Option(
         "model",
         str,
-        "linear|lambert",
-        "The leg model that decides. Figures are exact either way. Default: lambert.",
+        "linear|lambert|j2",
+        "The leg model that decides. Figures are exact either way. Default: lambert; in Earth orbit, j2.",
     ),
     Option("stay", float, "DAYS", "Time at every body but the first and the last. Default: 0."),
     Option("start", str, "ID", "The first body of every tour; 'earth' is always known. Default: any."),
@@ -175,10 +177,21 @@ OUTPUT = (
 PICTURE = (
     Option("spacecraft", int, "K", "Draw only this one, counted from 1. Default: all; for porkchop, 1."),
     Option("leg", int, "N", "The leg of a porkchop plot, counted from 1. Default: 1."),
-    Option("model", str, "linear|lambert", "The leg model of a porkchop plot. Default: lambert."),
+    Option(
+        "model",
+        str,
+        "linear|lambert|j2",
+        "The leg model of a porkchop plot. Default: lambert; in Earth orbit, j2.",
+    ),
 )
 GRAPH = (
-    Option("catalog", str, "FILE", "Draw the graph of this catalogue. Default: of the result's own bodies."),
+    Option(
+        "catalog",
+        str,
+        "FILE",
+        "Draw this catalogue's graph, or in Earth orbit its bodies behind the tours. "
+        "Default: the result's own bodies.",
+    ),
 )
 
 #: The keys of a mission file.

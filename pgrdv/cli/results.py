@@ -1,30 +1,21 @@
-"""The `verify`, `export` and `plot` commands, which need only a result file."""
+"""The `verify` and `export` commands, which need only a result file."""
 
 import os
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Any
 
 from pgrdv.cli import console
-from pgrdv.cli.catalogs import file_of, open_catalog
 from pgrdv.cli.outputs import Report, check_outputs, is_standard_output, write_folder
 from pgrdv.cli.signals import interrupts
-from pgrdv.errors import FileError, InputError
+from pgrdv.errors import FileError
 from pgrdv.export import FOLDERS, exported
 from pgrdv.files import same_file, write_atomic
-from pgrdv.mission import NoRoomError, flag_of
-from pgrdv.text import counted, suggestion
+from pgrdv.mission import NoRoomError
+from pgrdv.text import counted
 from pgrdv.tour import load
 from pgrdv.tour.tables import wrapped
 
 _FAILURES_SHOWN = 20
-
-#: The pictures that each flag of `plot` bears on. Every other flag is for the graph's catalogue.
-_APPLIES = {
-    "spacecraft": ("porkchop", "above", "turning", "timeline", "thrust"),
-    "leg": ("porkchop",),
-    "model": ("porkchop",),
-}
 
 
 def run_verify(file: str, flags: Mapping[str, Any]) -> bool:
@@ -100,35 +91,3 @@ def run_export(file: str, form: str, out: str) -> None:
         for path, text in zip(paths, texts, strict=True):
             write_atomic(path, text)
     console.note(f"Wrote {', '.join(paths)}")
-
-
-def run_plot(file: str, out: str | None, name: str, flags: Mapping[str, Any]) -> None:
-    """Draw one picture of a result file."""
-    result = load(file)
-    from pgrdv.plot.sheet import OVERVIEW, PICTURES, image_format, rendered
-
-    if name != OVERVIEW and name not in PICTURES:
-        raise InputError(f"--picture is {name!r}. {suggestion(name, [OVERVIEW, *PICTURES])}")
-    given = {key: value for key, value in flags.items() if value is not None}
-    for key in given:
-        if name not in (pictures := _APPLIES.get(key, ("graph",))):
-            raise InputError(
-                f"{flag_of(key)} has no bearing on this picture. Add --picture {' or '.join(pictures)}."
-            )
-    if out is None:
-        out = str(Path(file).with_name(Path(file).stem + ("" if name == OVERVIEW else f"-{name}") + ".png"))
-    form = image_format(out)
-    check_outputs({"--out": out}, {"the result": file, "the catalogue": file_of(given.get("catalog"))})
-    if name == "graph" and given:
-        if "catalog" not in given:
-            raise InputError(f"{flag_of(next(iter(given)))} needs a --catalog to apply to.")
-        catalog = open_catalog(given["catalog"], given)
-        given = {"source": catalog.where(given["where"]) if "where" in given else catalog}
-    image = rendered(result, name, form, **given)
-    with interrupts.deferred():
-        if is_standard_output(out):
-            with console.standard_output() as stream:
-                stream.buffer.write(image)
-        else:
-            write_atomic(out, image)
-            console.note(f"Wrote {out}")

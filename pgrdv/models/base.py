@@ -46,6 +46,8 @@ class LegModel(ABC):
     timing_work = 30.0
     #: The fraction by which a route's cost may be off until it is flown. Above zero, flying is slow.
     doubt = 0.0
+    #: Whether, for all its `doubt`, it flies so quickly that the tours beside the best are flown too.
+    is_quick_to_fly = False
     #: Whether `tour` is quick. If not, a result offers only routes that its search has flown.
     has_estimates = True
     #: The central body's radius in metres, if the model lets no arc pass within it.
@@ -147,7 +149,7 @@ class LegModel(ABC):
 
     def sketch(self, route: Route) -> Tour | int:
         """As `fly`, for a route that is only offered beside the best. Where flying is slow, an estimate."""
-        return self.tour(route) if self.doubt else self.fly(route)
+        return self.tour(route) if self.doubt and not self.is_quick_to_fly else self.fly(route)
 
     def retimed(self, route: Route, arcs: float) -> Route:
         """The route at the best epochs that a wider look finds, on lattices of so many arcs for each leg."""

@@ -40,6 +40,7 @@ class J2Model(LegModel):
 
     name = "j2"
     doubt = 0.05
+    is_quick_to_fly = True
     on_conics = False
     #: What the estimates are multiplied by. It is more than 1 only in a copy that retreats from a limit.
     _markup = 1.0
@@ -132,9 +133,6 @@ class J2Model(LegModel):
         if isinstance(tour, int):
             raise NoTourError(self.why_unflyable(route, tour))
         return tour
-
-    def sketch(self, route: Route) -> Tour | int:
-        return self.fly(route)
 
     def why_unflyable(self, route: Route, leg: int | None = None) -> str:
         route = self._with_waits(route)

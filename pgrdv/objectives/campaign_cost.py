@@ -26,7 +26,7 @@ def launch_mass(mission: Mission, bodies: ArrayLike, dv: ArrayLike) -> NDArray[n
     """
     if mission.dry_mass is None:
         return np.full(np.broadcast(bodies, dv).shape, mission.mass or 0.0)
-    return _mass_needed(mission, mission.dry_mass, bodies, dv)
+    return mass_needed(mission, mission.dry_mass, bodies, dv)
 
 
 def launch_price(mission: Mission, mass: Any) -> Any:
@@ -40,7 +40,7 @@ def tour_price(tour: Tour) -> float:
     return launch_price(tour.mission, tour.visits[0].mass or 0.0)
 
 
-def _mass_needed(mission: Mission, final: float, bodies: ArrayLike, dv: ArrayLike) -> NDArray[np.float64]:
+def mass_needed(mission: Mission, final: float, bodies: ArrayLike, dv: ArrayLike) -> NDArray[np.float64]:
     """The launch mass that ends at `final` kg, besides what is picked up."""
     count = np.asarray(bodies, dtype=float)
     burnt = np.minimum(np.asarray(dv, dtype=float) / mission.exhaust_speed, _MOST_BURNT)
@@ -72,5 +72,5 @@ class CampaignCost(Objective):
     def _overweight(self, route: Route) -> float:
         """How far a route is past the limits on its mass, counted in m/s as any other excess is."""
         lightest, heaviest = mass_limits(self.mission, len(route.rows))
-        needed = float(_mass_needed(self.mission, lightest, len(route.rows), route.cost))
+        needed = float(mass_needed(self.mission, lightest, len(route.rows), route.cost))
         return OVERLOAD * max(needed / heaviest - 1, 0.0)

@@ -33,7 +33,7 @@ def assemble(table: Table, options: Options) -> Catalog:
     check_rows(len(table.lines), table.label)
     if not len(table.lines):
         refuse_empty(table)
-    if motion := orbiters.motion_of(table):
+    if motion := orbiters.motion_of(table, options):
         return orbiters.assemble(table, options, motion)
     if table.is_export:
         extras = table.headings[len(HEADER) :]

@@ -56,12 +56,13 @@ UNITS = {
         ("deg", "degree", "degrees", "°"),
     ),
 }
+AXES = {"SEMIMAJOR_AXIS", "SEMI_MAJOR_AXIS"}
 #: Keywords about the message, or that repeat the elements in other terms. They make no column.
 UNUSED = {
     *STATEMENTS,
     *(VERSION, "COMMENT", "CREATION_DATE", "ORIGINATOR", "MESSAGE_ID", "CLASSIFICATION", "FILE"),
     *("CLASSIFICATION_TYPE", "ELEMENT_SET_NO", "REV_AT_EPOCH", "MEAN_MOTION_DOT", "MEAN_MOTION_DDOT", "GM"),
-    *("SEMIMAJOR_AXIS", "SEMI_MAJOR_AXIS", "PERIOD", "APOAPSIS", "PERIAPSIS", "GP_ID", "REF_FRAME_EPOCH"),
+    *(*AXES, "PERIOD", "APOAPSIS", "PERIAPSIS", "GP_ID", "REF_FRAME_EPOCH"),
     *("TLE_LINE0", "TLE_LINE1", "TLE_LINE2", "COV_REF_FRAME"),
 }
 

@@ -41,7 +41,7 @@ _FIRST_MJD, _LAST_MJD = 35839, 124593
 _BODIES_NAMED = 5
 
 
-def motion_of(table: Table) -> str | None:
+def motion_of(table: Table, options: Options) -> str | None:
     """How the table's bodies move, if they are in Earth orbit."""
     keywords = [omm.keyword_of(heading.text)[0] for heading in table.headings]
     if MOTION_COLUMN.upper() in keywords:
@@ -53,7 +53,15 @@ def motion_of(table: Table) -> str | None:
                     "Make one file for each."
                 )
             return max(stated)
-    return SGP4 if any(sign <= set(keywords) for sign in omm.SIGNS) else None
+    if not any(sign <= set(keywords) for sign in omm.SIGNS):
+        return None
+    if options.mu is not None and omm.AXES & set(keywords):
+        table.notes.append(
+            f"{table.label} looks like OMMs, but with --mu and its own semi-major axis it was read as fixed "
+            "ellipses. Leave out --mu to place its bodies by SGP4, and to fly under J2."
+        )
+        return None
+    return SGP4
 
 
 def assemble(table: Table, options: Options, motion: str) -> Catalog:

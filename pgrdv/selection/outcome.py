@@ -6,7 +6,7 @@ import numpy as np
 
 from pgrdv.errors import NoTourError
 from pgrdv.route import Route
-from pgrdv.selection.fleet.checking import keeps_limits
+from pgrdv.selection.fleet.checking import fly_rivals, keeps_limits
 from pgrdv.selection.obstacle import obstacle
 from pgrdv.selection.problem import ANY, Problem
 from pgrdv.selection.settling import settling
@@ -18,20 +18,27 @@ def result_of(state: SearchState, run: dict[str, Any], exhausted: bool = False) 
     """`run` has the settings. `exhausted` says that the search ended for want of anything left to find."""
     if not state.best:
         raise NoTourError(obstacle(state, stopped=bool(run.get("interrupted"))))
+    shorter, runners_up = _alternatives(state)
     tours = tuple(state.tours[route] for route in state.best)
-    # One mission of a campaign is no alternative to it.
-    shorter, runners_up = (
-        ([], []) if state.problem.mission.is_campaign else (_shorter(state), _runners_up(state))
-    )
     return Result(
         mission=state.problem.mission,
         tours=tours,
         total_dv=sum(tour.dv for tour in tours),
-        shorter=_tours(state, shorter),
-        runners_up=_tours(state, runners_up),
+        shorter=shorter,
+        runners_up=runners_up,
         history=tuple(state.history),
         run={**run, "settled": settling(state, exhausted)},
     )
+
+
+def _alternatives(state: SearchState) -> tuple[tuple[Tour, ...], tuple[Tour, ...]]:
+    """The shorter tours and the runners-up. A runner-up that flies better than the best takes its place."""
+    if state.problem.mission.is_campaign:
+        # One mission of a campaign is no alternative to it.
+        return (), ()
+    if state.problem.model.is_quick_to_fly:
+        fly_rivals(state, _runners_up(state))
+    return _tours(state, _shorter(state)), _tours(state, _runners_up(state))
 
 
 def _tours(state: SearchState, routes: list[Route]) -> tuple[Tour, ...]:

@@ -189,3 +189,16 @@ def test_a_published_cloud_is_the_same_as_tles_and_as_omms(data):
     assert list(lines) == list(messages)
     assert lines.columns["designation"].tolist() == messages.columns["designation"].tolist()
     np.testing.assert_allclose(lines.elements, messages.elements, atol=2e-7, rtol=0)
+
+
+def test_omms_with_an_axis_are_fixed_ellipses_if_mu_is_given(tmp_path):
+    path = tmp_path / "made-up.csv"
+    path.write_text(
+        "NORAD_CAT_ID,EPOCH,MEAN_MOTION,ECCENTRICITY,INCLINATION,RA_OF_ASC_NODE,ARG_OF_PERICENTER,"
+        "MEAN_ANOMALY,BSTAR,SEMIMAJOR_AXIS\n90001,2026-01-01T00:00:00,14.3,0.01,98,10,20,30,0,7169\n"
+    )
+    with pytest.warns(pgrdv.PgrdvWarning, match="Leave out --mu"):
+        ellipses = pgrdv.read_catalog(path, mu=3.986004418e14, units="km")
+    assert ellipses.motion == "kepler"
+    assert ellipses.a[0] == pytest.approx(7169 / 149597870.7)
+    assert pgrdv.read_catalog(path).motion == "sgp4"

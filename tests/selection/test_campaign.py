@@ -124,3 +124,15 @@ def test_missions_that_cannot_fit_in_turn_are_refused_with_the_way_out():
 def test_too_large_a_campaign_is_refused_with_the_way_out():
     with pytest.raises(MissionError, match=r"too large.*--where"):
         pgrdv.search(pgrdv.datasets.demo_belt(3000), campaign(), effort=1)
+
+
+def test_a_campaign_in_earth_orbit_is_flown_in_turn_and_verified():
+    cloud = pgrdv.datasets.demo_debris(8)
+    start = float(cloud.epoch.max())
+    rules = {"stay": 5, "stay_at_ends": True, "wait": 25, "arrival_gap": 30, "gap": 30, "drop": 30}
+    spacecraft = {"isp": 340, "dry_mass": 2000, "propellant_max": 2000, "launch_cost": 55, "mass_cost": 2e-6}
+    mission = pgrdv.Mission((start, start + 365), tof=(0.5, 25), cover=True, **rules, **spacecraft)
+    result = pgrdv.search(cloud, mission, effort=2)
+    assert len(result.tours) < len(cloud)
+    assert all(b.span[0] - a.span[1] >= 30 - 1e-6 for a, b in pairwise(result.tours))
+    assert pgrdv.verify(result).ok

@@ -49,7 +49,7 @@ def grid_for(mission: Mission, bodies: int, parameters: GridParameters) -> Grid:
     most = int(bodies * math.sqrt(parameters.most_cells / cells))
     raise MissionError(
         f"A campaign of {bodies:,} bodies is too large: with this window and these flight times, the most "
-        f"is {most:,}. Name a smaller set with --where or --must-visit, shorten --window, or "
+        f"is about {most:,}. Name a smaller set with --where or --must-visit, shorten --window, or "
         "allow a longer --tof."
     )
 

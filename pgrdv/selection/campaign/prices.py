@@ -4,8 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from pgrdv.mission import Mission
-from pgrdv.objectives.campaign_cost import _mass_needed as mass_needed
-from pgrdv.objectives.campaign_cost import launch_mass, launch_price
+from pgrdv.objectives.campaign_cost import launch_mass, launch_price, mass_needed
 from pgrdv.tour.masses import mass_limits
 
 

@@ -31,6 +31,12 @@ def fly_candidate(state: SearchState, workers: Workers, seconds: Callable[[], fl
         state.tours = {r: state.tours[r] for r in (*state.best, *state.candidate) if r in state.tours}
 
 
+def fly_rivals(state: SearchState, routes: list[Route]) -> None:
+    """Fly these routes too, if they have not been, and keep any plan that they improve."""
+    _fly(state, [route for route in routes if route not in state.tours], Workers())
+    _keep_if_best(state, state.seconds)
+
+
 def _keep_if_best(state: SearchState, seconds: float) -> None:
     problem, state.seconds = state.problem, seconds
     plans = [improved(problem, state.best, state.tours)]
