@@ -152,7 +152,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--fit", action="store_true", help="also fit the weights afresh, and print them")
     parser.add_argument("--legs", type=int, default=150, help="flown legs of each kind to measure on")
-    parser.add_argument("--cache", type=Path, default=Path(tempfile.gettempdir()) / "pgrdv-solved-legs")
+    parser.add_argument("--cache", type=Path, default=Path(tempfile.gettempdir()) / "pgrdv-flown-legs")
     options = parser.parse_args()
     folder = options.cache
     folder.mkdir(parents=True, exist_ok=True)

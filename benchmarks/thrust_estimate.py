@@ -1,9 +1,9 @@
-"""Fit the low-thrust estimate to solved legs, and measure it on others.
+"""Fit the low-thrust estimate of short legs to solved ones, and measure it on others.
 
     python benchmarks/thrust_estimate.py [--catalog gtoc7.txt] [--fit]
 
-Legs are synthetic unless they come from --catalog. Each is solved on pykep's Sims-Flanagan leg, for
-the heaviest mass and for the least propellant. That takes a minute or two, so they are kept in --cache.
+Legs are synthetic unless they come from --catalog. Each is solved by `pgrdv.flight.engine`, for
+the heaviest mass and for the least propellant. That takes some minutes, so they are kept in --cache.
 """
 
 import argparse
@@ -18,17 +18,16 @@ from scipy.optimize import least_squares
 
 import pgrdv
 from pgrdv.constants import DAY, G0, MU_SUN
+from pgrdv.flight.engine.leg import Transfer, least_propellant, least_throttle
 from pgrdv.kep import core, to_planets
 from pgrdv.kep.flight import arc, coast, planet, state
-from pgrdv.kep.sims_flanagan import Transfer, least_propellant, least_throttle
 from pgrdv.kernels import thrust
+from pgrdv.timing.burdens import SHORT_ARC
 
 TOF = (40.0, 400.0)
 IMPULSIVE = (300.0, 4000.0)
 ISPS = (1600.0, 2200.0, 3000.0, 4000.0)
 MAIN_BELT, NEAR_EARTH = (2.1, 3.3), (0.9, 1.6)
-#: Radians of the target's mean motion. Towards half a turn the two impulses stop describing the leg.
-SHORT = 2.0
 LEG = np.dtype(
     [(name, float, 3) for name in ("a", "b", "r", "s", "v")]
     + [(name, float) for name in ("tof", "n", "exhaust_speed", "needed", "load", "dv")]
@@ -71,6 +70,9 @@ def solved(hops, count, rng):
     legs, flown = [], 0
     while flown < count:
         start, end, tof = next(hops)
+        n = DAY * math.sqrt(MU_SUN / core().ic2par(end.tolist(), MU_SUN)[0] ** 3)
+        if n * tof > SHORT_ARC:
+            continue
         exhaust_speed = G0 * rng.choice(ISPS)
         # Half of the loads lie near the limit, as those of a good tour do.
         load = rng.uniform(0.1, 1.0) if rng.random() < 0.5 else rng.uniform(0.8, 1.2)
@@ -79,11 +81,10 @@ def solved(hops, count, rng):
         if not math.isfinite(needed):
             print(f"  left out: no solution for a leg of {tof:.0f} days at any thrust")
             continue
-        steering = least_propellant(replace(transfer, thrust=needed / load)) if load < 1 else None
-        dv = -exhaust_speed * math.log(steering.mass) if steering else math.nan
-        flown += steering is not None
+        flight = least_propellant(replace(transfer, thrust=needed / load)) if load < 1 else None
+        dv = flight.dv[0] if flight else math.nan
+        flown += flight is not None
         a, b = impulses(start, end, tof)
-        n = DAY * math.sqrt(MU_SUN / core().ic2par(end.tolist(), MU_SUN)[0] ** 3)
         legs.append((a, b, start[0], end[0], start[1] + a, tof, n, exhaust_speed, needed, load, dv))
     return np.array(legs, dtype=LEG)
 
@@ -112,7 +113,6 @@ def fit(legs):
     def best(errors, start):
         return tuple(least_squares(errors, start, loss="soft_l1", f_scale=0.01).x.round(4).tolist())
 
-    legs = legs[legs["n"] * legs["tof"] < SHORT]
     flown = legs[np.isfinite(legs["dv"])]
     demand_fit = best(lambda w: estimate(legs, tuple(w), thrust.DV_FIT)[0] / legs["load"] - 1, np.zeros(8))
     dv_fit = best(lambda w: estimate(flown, demand_fit, tuple(w))[1] / flown["dv"] - 1, [1, 0, 0.9, 1, 0])
@@ -154,24 +154,22 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--catalog", type=Path, help="also measure on legs between these bodies")
     parser.add_argument("--fit", action="store_true", help="also fit the weights afresh, and print them")
-    parser.add_argument("--cache", type=Path, default=Path(tempfile.gettempdir()) / "pgrdv-solved-legs")
+    parser.add_argument("--cache", type=Path, default=Path(tempfile.gettempdir()) / "pgrdv-flown-legs")
     options = parser.parse_args()
     folder = options.cache
     folder.mkdir(parents=True, exist_ok=True)
 
     if options.fit:
         belt = cached(folder / "fit-belt.npy", synthetic_hops, MAIN_BELT, 1000, seed=1)
-        near = cached(folder / "fit-near.npy", synthetic_hops, NEAR_EARTH, 200, seed=2)
+        near = cached(folder / "fit-near.npy", synthetic_hops, NEAR_EARTH, 70, seed=2)
         fit(np.concatenate([belt, near]))
-    report("Synthetic main belt", cached(folder / "belt.npy", synthetic_hops, MAIN_BELT, 1000, seed=3))
-    near = cached(folder / "near.npy", synthetic_hops, NEAR_EARTH, 400, seed=4)
-    short = near["n"] * near["tof"] < SHORT
-    report(f"Synthetic near-Earth, under {SHORT} rad", near[short])
-    report("Synthetic near-Earth, longer", near[~short])
+    report("Synthetic main belt", cached(folder / "belt.npy", synthetic_hops, MAIN_BELT, 300, seed=3))
+    near = cached(folder / "near.npy", synthetic_hops, NEAR_EARTH, 150, seed=4)
+    report("Synthetic near-Earth", near)
     if options.catalog:
         catalog = pgrdv.read_catalog(options.catalog)
         path = folder / f"catalog-{options.catalog.name}.npy"
-        report(options.catalog.name, cached(path, catalogue_hops, catalog, 600, seed=5))
+        report(options.catalog.name, cached(path, catalogue_hops, catalog, 300, seed=5))
 
 
 if __name__ == "__main__":

@@ -22,7 +22,7 @@ from pgrdv.timing.legs import legs
 #: Radians of the faster body's mean motion. Between these, one estimate gives way to the other.
 SHORT_ARC, LONG_ARC = 2.0, 2.4
 #: The weights of `fitted_spiral`, from benchmarks/spiral_estimate.py.
-SPIRAL_FIT = (1.04, -0.1, 1.0)
+SPIRAL_FIT = (1.055, -0.111, 0.996)
 KERNELS = estimate_spirals, estimate_legs, many_legs
 
 #: Numbers of segments, and the longest arc of each: seven or more to a revolution, as far as is affordable.

@@ -53,7 +53,7 @@ class SpiralGrower(RendezvousGrower):
         def newcomers(route: Route) -> tuple[I1, F1]:
             return nearest[:, : usual.newcomers].ravel(), epochs[:, : usual.newcomers].ravel()
 
-        if _has_deadlines(problem):
+        if _has_deadlines(problem) and not short:
             return _by_bands(network, request, PARAMETERS.rework_bands, rng, workers), newcomers
         return Beam(network, request, rng, workers).grow(workers), newcomers
 
@@ -78,7 +78,7 @@ class SpiralSurvey(RendezvousSurvey):
     def __call__(self, request: BeamRequest) -> list[Route]:
         request, round = _thrifty(self._problem, request), self._round
         routes = super().__call__(request)
-        if _has_deadlines(self._problem):
+        if _has_deadlines(self._problem) and not _has_short_legs(self._problem, request):
             routes += _by_bands(
                 self._network_for(request), request, PARAMETERS.bands, round.rng, round.workers
             )
@@ -153,6 +153,7 @@ def _by_bands(
     """A beam for each band of launches, so that its look-ahead knows when the tour must end.
 
     An engine that is hardly ever off cannot make up for lost time, so a beam without that comes to dead ends.
+    Routes of short legs have more choice, and networks too large to go through so often.
     """
     grid, tour = network.grid, network.grid.steps_in(network.problem.programme.duration)
     launched = min(network.launched, grid.count)
