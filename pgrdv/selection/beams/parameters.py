@@ -86,6 +86,8 @@ class ReworkParameters:
     #: ...and the most that is added for the parent's own bodies, which keeps the child near it.
     loyalty: float = 2.0
 
+    #: No edit mends a route whose engine is overloaded by this much, where the beam found nothing near it.
+    hopeless_overload: float = 5.0
     #: The chance that edits start from the best regrown route, and not from the parent.
     edit_child_chance: float = 0.7
     #: Sweeps of edits in a row, while each gains this many m/s.

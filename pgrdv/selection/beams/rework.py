@@ -57,6 +57,8 @@ class Rework(Strategy):
         if partner is not None:
             return [route for pair in traded(problem, parent, partner, rng, workers) for route in pair]
         routes, newcomers = self.grower.regrow(job, workers)
+        if problem.mission.has_engine and not routes and parent.excess > parameters.hopeless_overload:
+            return []
 
         children = [route for route in routes if len(route.rows) == request.n]
         from_child = children and rng.random() < parameters.edit_child_chance

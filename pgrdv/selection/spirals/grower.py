@@ -155,6 +155,9 @@ def _by_bands(
     An engine that is hardly ever off cannot make up for lost time, so a beam without that comes to dead ends.
     Routes of short legs have more choice, and networks too large to go through so often.
     """
+    has_middle_legs = request.n > len(network.problem.ends) + 1
+    if not len((network.arcs if has_middle_legs else network.launches).heads):
+        return []
     grid, tour = network.grid, network.grid.steps_in(network.problem.programme.duration)
     launched = min(network.launched, grid.count)
     # The launches that the grid's end cuts short have one deadline, and so one band.
