@@ -36,9 +36,11 @@ def _alternatives(state: SearchState) -> tuple[tuple[Tour, ...], tuple[Tour, ...
     if state.problem.mission.is_campaign:
         # One mission of a campaign is no alternative to it.
         return (), ()
-    if state.problem.model.is_quick_to_fly:
-        fly_rivals(state, _runners_up(state))
-    return _tours(state, _shorter(state)), _tours(state, _runners_up(state))
+    model = state.problem.model
+    if model.is_quick_to_fly and model.has_estimates:
+        fly_rivals(state, _runners_up(state, only_flown=False))
+    runners_up = _runners_up(state, only_flown=model.is_quick_to_fly or not model.has_estimates)
+    return _tours(state, _shorter(state)), _tours(state, runners_up)
 
 
 def _tours(state: SearchState, routes: list[Route]) -> tuple[Tour, ...]:
@@ -90,12 +92,12 @@ def _cut_short(problem: Problem, route: Route, retime: bool) -> list[Route]:
     ).routes()
 
 
-def _runners_up(state: SearchState) -> list[Route]:
+def _runners_up(state: SearchState, only_flown: bool) -> list[Route]:
     """The next best routes of the same length that have few bodies in common with any other."""
     problem, parameters = state.problem, state.problem.parameters.outcome
     chosen, named = list(state.best), frozenset(problem.singled_out.tolist())
     for route in state.pool.best(len(chosen[0].rows)):
-        if not problem.model.has_estimates and route not in state.tours:
+        if only_flown and route not in state.tours:
             continue
         own = problem.claims(route) - named
         most_shared = parameters.shared_bodies * len(own)
