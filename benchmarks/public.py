@@ -1,4 +1,4 @@
-"""The public problems, and tours in Earth orbit, through the command line, verified, beside published figures.
+"""The public problems, and tours in Earth orbit, through the command line, each verified.
 
     python benchmarks/public.py DATA [--only arp] [--scale 0.1] [--seed 1] [--keep FOLDER]
 
