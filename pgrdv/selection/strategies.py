@@ -4,6 +4,7 @@ from pgrdv.selection.beams.cover import CoverRework, CoverSurvey
 from pgrdv.selection.beams.grower import Grower
 from pgrdv.selection.beams.rework import Rework
 from pgrdv.selection.beams.survey import Survey
+from pgrdv.selection.campaign.strategy import Campaign
 from pgrdv.selection.flyby.grower import FlybyGrower
 from pgrdv.selection.powered.strategies import powered_strategies
 from pgrdv.selection.problem import Problem
@@ -20,6 +21,8 @@ def grower_for(problem: Problem) -> Grower:
 
 def strategies_for(problem: Problem) -> list[Strategy]:
     """In the order in which they are asked whether they are due. The last always is."""
+    if problem.mission.is_campaign:
+        return [Campaign(problem)]
     if powered := powered_strategies(problem):
         return powered
     if routing := routing_strategies(problem):

@@ -9,6 +9,7 @@ import pytest
 import pgrdv
 from pgrdv.constants import G0
 from pgrdv.errors import MissionError, NoTourError
+from pgrdv.models.lambert import LambertModel
 
 START = 60000.0
 CHEMICAL = {"isp": 3000, "dry_mass": 1000, "launch_cost": 50, "mass_cost": 2e-3}
@@ -94,6 +95,33 @@ def test_a_campaign_keeps_to_a_users_graph():
     bodies, graph = flocks(4), nx.DiGraph([("1", "2"), ("4", "3")])
     result = pgrdv.search(bodies, campaign(launch_cost=500), graph=graph, effort=2)
     assert sorted(tour.ids for tour in result.tours) == [["1", "2"], ["4", "3"]]
+
+
+def test_a_leg_that_fails_in_flight_is_left_out_of_later_campaigns():
+    bodies, mission = flocks(3), campaign(280, tof=(250, 250), launch_cost=500, targets=2)
+    (pair,) = (tour.ids for tour in pgrdv.search(bodies, mission, effort=1).tours if len(tour.ids) == 2)
+
+    class Failing(LambertModel):
+        def fly(self, route, expired=None):
+            return 0 if set(bodies.ids[list(route.rows)]) == set(pair) else super().fly(route)
+
+    result = pgrdv.search(bodies, mission, model=Failing, effort=1)
+    assert len(result.tours) == 2
+    assert all(set(tour.ids) != set(pair) for tour in result.tours)
+
+
+def test_missions_keep_their_budget_though_the_table_flatters_every_leg():
+    class Flattering(LambertModel):
+        def costs_at_best_phase(self, *legs, **options):
+            return 0.8 * super().costs_at_best_phase(*legs, **options)
+
+    bodies = flocks(5)
+    (whole,) = pgrdv.search(bodies, campaign(launch_cost=500), effort=1).tours
+    result = pgrdv.search(
+        bodies, campaign(launch_cost=500, dv_max=0.9 * whole.dv), model=Flattering, effort=1
+    )
+    assert len(result.tours) == 2
+    assert pgrdv.verify(result).ok
 
 
 def test_a_campaign_of_one_body_is_one_launch():

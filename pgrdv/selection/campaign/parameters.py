@@ -72,6 +72,10 @@ class TimingParameters:
     lattices: tuple[tuple[int, int], ...] = ((12, 24), (12, 24), (48, 8), (192, 8))
     #: A campaign is flown if the model puts it within this share of the best that it has seen.
     hopeful: float = 0.003
+    #: After a mission flies past a limit, all delta-v is marked up by as much, and by this share more.
+    caution: float = 0.005
+    #: Until some campaign has flown, a round tries so many times, each with what the last one taught.
+    attempts: int = 5
     #: A flown leg teaches the table if it costs this share more than the usual error would make it.
     surprise: float = 0.1
     #: A lesson holds for this many steps each way.

@@ -7,9 +7,11 @@ import numpy as np
 
 from pgrdv.kernels.campaign.anneal import anneal_chain
 from pgrdv.kernels.campaign.chain import Chain
+from pgrdv.objectives.base import UNFLYABLE
 from pgrdv.route import Plan
 from pgrdv.selection.campaign.flying import flown_plan
 from pgrdv.selection.campaign.grid import grid_for
+from pgrdv.selection.campaign.prices import mission_oversteps
 from pgrdv.selection.campaign.table import Table
 from pgrdv.selection.campaign.timing import timed_plan
 from pgrdv.selection.campaign.walker import Annealed, annealed, chain_of
@@ -44,7 +46,13 @@ class Campaign(Strategy):
             self._table = Table(problem, self._grid, round.workers)
             if state.best:
                 self._elite = [Annealed(problem.rank(*state.best).price, chain_of(self._table, state.best))]
-        table = self._table
+        for _ in range(self._parameters.timing.attempts):
+            self._attempt(round, self._table)
+            if state.best:
+                return
+
+    def _attempt(self, round: Round, table: Table) -> None:
+        problem = self.problem
         found = round.workers.map(lambda job: self._walk(round, table, *job), self._jobs(round))
         # Each chain is ranked by its timed plan, which is truer than the table.
         timed = [(problem.rank(*plan), plan, chain) for plan, chain in filter(None, found)]
@@ -88,13 +96,22 @@ class Campaign(Strategy):
     def _fly(self, round: Round, table: Table, plan: Plan) -> None:
         problem, state = self.problem, round.state
         flown = plan if problem.rank(*plan).overstep else flown_plan(state, table, plan, round.workers)
-        if not problem.rank(*flown).overstep:
+        if problem.rank(*flown).overstep:
+            table.mark_up(1 + self._share_past_limits(flown))
+        else:
             self._lowest = min(self._lowest, problem.rank(*plan).price)
         state.checked.update(route.rows for route in flown)
         round.report(plan=flown, pack=False)
         state.tours = {
             route: state.tours[route] for route in (*state.best, *state.candidate) if route in state.tours
         }
+
+    def _share_past_limits(self, plan: Plan) -> float:
+        """By what share of its delta-v the worst mission passes its limits, with the caution; else zero."""
+        dv = np.array([route.cost for route in plan])
+        past = mission_oversteps(self.problem.mission, [len(route.rows) for route in plan], dv)
+        over = (past > 0) & (dv < UNFLYABLE) & (past < dv)
+        return float((past[over] / dv[over]).max()) + self._parameters.timing.caution if over.any() else 0.0
 
     def __getstate__(self) -> dict[str, Any]:
         """The table is large, and an island can make its own."""

@@ -52,6 +52,10 @@ class Table:
         near = origin, target, like, slice(max(step - reach, 0), step + reach + 1)
         self._costs[near] = self._in_units(self._costs[near] * self.unit + more)
 
+    def mark_up(self, factor: float) -> None:
+        """Price every mission as if it took this many times its delta-v, so that it keeps clear of limits."""
+        self.legs = self.legs._replace(price_step=self.legs.price_step / factor)
+
     def waits(self) -> F1:
         """The waits that the table has tried, beyond any that the longest flight makes necessary."""
         return self.grid.days * np.arange(

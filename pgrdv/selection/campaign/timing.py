@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pgrdv.kernels.campaign.chain import Chain
-from pgrdv.kernels.jit import F1, F2, F3, I1
+from pgrdv.kernels.jit import F1, F2, F3, I1, I2
 from pgrdv.mission import Mission
 from pgrdv.objectives.base import UNFLYABLE
 from pgrdv.route import Plan, Route
@@ -48,13 +48,8 @@ def _on_the_grid(problem: Problem, table: Table, chain: Chain) -> Schedule:
     ready = np.roll(arrivals, 1) + mission.stay
     options = np.maximum(ready[:, None] + table.waits(), arrivals[:, None] - mission.tof[1])
     best = _leg_costs(problem, rows, opens, options, arrivals[:, None])[..., 0].argmin(axis=1)
-    return Schedule(
-        rows,
-        opens,
-        options[np.arange(len(rows)), best],
-        arrivals,
-        chain.spent[rows].astype(float) * table.unit,
-    )
+    departures, dv = options[np.arange(len(rows)), best], chain.spent[rows].astype(float) * table.unit
+    return Schedule(rows, opens, departures, arrivals, dv)
 
 
 def _leg_costs(problem: Problem, rows: I1, opens: NDArray[np.bool_], departures: F2, arrivals: F2) -> F3:
@@ -76,31 +71,18 @@ def _refined(problem: Problem, schedule: Schedule, offsets: F1, table: Table) ->
     departures, arrivals = schedule.departures[:, None] + offsets, schedule.arrivals[:, None] + offsets
     legs = _leg_costs(problem, rows, opens, departures, arrivals)
     weights, lead = _weights(problem, schedule, table), _leads(mission, opens)
-    last_stay = mission.stay if mission.stay_at_ends else 0.0
     outside = ~_within(arrivals, mission.window[0] - lead[:, None], mission.leg_window[1])
 
     cost = np.where(outside[0], np.inf, 0.0)
     came_from, left_at = np.zeros((2, *arrivals.shape), np.int64)
     every = np.arange(len(offsets))
     for place in range(1, len(rows)):
-        # Each array is by the arrival before and by this one.
-        between = arrivals[place] - arrivals[place - 1, :, None]
+        before = arrivals[place - 1, :, None]
         if opens[place]:
-            least = -np.inf if mission.gap is None else last_stay + mission.gap - lead[place]
-            link, leaving = (
-                np.where(_within(between, least, np.inf), 0.0, np.inf),
-                np.zeros(between.shape, int),
-            )
+            link, leaving = _by_launch(mission, arrivals[place] + lead[place] - before)
         else:
-            stays = departures[place] - arrivals[place - 1, :, None]
-            options = np.where(
-                _within(stays, mission.stay, mission.stay + mission.wait)[..., None], legs[place], np.inf
-            )
-            in_time = _within(between, 0.0, mission.arrival_gap or np.inf)
-            link, leaving = (
-                np.where(in_time, weights[place] * options.min(axis=1), np.inf),
-                options.argmin(axis=1),
-            )
+            stays, spans = departures[place] - before, arrivals[place] - before
+            link, leaving = _by_leg(mission, stays, spans, weights[place] * legs[place])
         came_from[place] = (cost[:, None] + link).argmin(axis=0)
         left_at[place] = leaving[came_from[place], every]
         cost = np.where(outside[place], np.inf, cost[came_from[place]] + link[came_from[place], every])
@@ -112,6 +94,24 @@ def _refined(problem: Problem, schedule: Schedule, offsets: F1, table: Table) ->
     left = left_at[places, chosen]
     dv = np.where(opens, 0.0, legs[places, left, chosen])
     return Schedule(rows, opens, departures[places, left], arrivals[places, chosen], dv)
+
+
+def _by_launch(mission: Mission, days: F2) -> tuple[F2, I2]:
+    """As `_by_leg`, for a mission that begins so many days after the last one's last arrival."""
+    last_stay = mission.stay if mission.stay_at_ends else 0.0
+    least = -np.inf if mission.gap is None else last_stay + mission.gap
+    return np.where(_within(days, least, np.inf), 0.0, np.inf), np.zeros(days.shape, np.int64)
+
+
+def _by_leg(mission: Mission, stays: F2, spans: F2, costs: F2) -> tuple[F2, I2]:
+    """The least cost and its departure, by the arrival before and by the next.
+
+    `stays` are by arrival and departure, `spans` by the two arrivals, and `costs` by departure and arrival.
+    """
+    may_leave = _within(stays, mission.stay, mission.stay + mission.wait)
+    options = np.where(may_leave[..., None], costs, np.inf)
+    in_time = _within(spans, 0.0, mission.arrival_gap or np.inf)
+    return np.where(in_time, options.min(axis=1), np.inf), options.argmin(axis=1)
 
 
 def _leads(mission: Mission, opens: NDArray[np.bool_]) -> F1:
