@@ -11,6 +11,7 @@ from pgrdv.files import FilePath
 from pgrdv.kernels.jit import clock
 from pgrdv.limits import DEFAULT_TIME_LIMIT, MAX_THREADS
 from pgrdv.mission import DEFAULT_TARGETS, Mission, as_float
+from pgrdv.mission.campaign import alone
 from pgrdv.models import ModelChoice
 from pgrdv.selection import Problem, Progress, Searcher, result_of
 from pgrdv.selection.checkpoint import Checkpoint
@@ -139,7 +140,7 @@ def cluster_graph(
     anchors = mission.must_visit[: n - 1 - (mission.end is not None)]
     problem = Problem(
         catalog,
-        mission.replace(targets=n, spacecraft=1, cover=False, value=None, groups=None, must_visit=anchors),
+        alone(mission).replace(targets=n, value=None, groups=None, must_visit=anchors),
         model,
     )
     with Workers(thread_count(threads)) as workers:

@@ -34,6 +34,13 @@ def check_campaign(mission: "Mission") -> None:
         )
 
 
+def alone(mission: "Mission") -> "Mission":
+    """The rules of one spacecraft by itself: with no fleet, cover or campaign."""
+    return mission.replace(
+        spacecraft=1, cover=False, must_visit=(), launch_cost=None, mass_cost=0.0, gap=None
+    )
+
+
 def _conflicts(mission: "Mission") -> list[tuple[str, bool, str]]:
     """Each flag that a campaign refuses, whether it is given, and why."""
     priced = "its goal is the least cost of its launches"

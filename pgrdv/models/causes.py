@@ -12,6 +12,7 @@ from pgrdv.text import counted
 from pgrdv.timing.legs import states
 from pgrdv.timing.limits import Limits
 from pgrdv.timing.report import Flight
+from pgrdv.tour.masses import drops, visit_masses
 
 if TYPE_CHECKING:
     from pgrdv.catalog import Catalog
@@ -92,6 +93,13 @@ def too_heavy(mission: Mission, paid: F1) -> str | None:
     limits = Limits(mission)
     if limits.mass == np.inf or (needed := limits.launch_mass(paid[None])[0][0]) <= limits.mass:
         return None
+    if mission.propellant_max is not None:
+        masses = visit_masses(mission, paid, 0 * paid)
+        if (burnt := masses[0] - masses[-1] - drops(mission, len(masses)).sum()) > mission.propellant_max:
+            return (
+                f"This sequence burns {burnt:.1f} kg, and --propellant-max is {mission.propellant_max:g}. "
+                "Raise that or --isp, or drop a body."
+            )
     return (
         f"This sequence needs {needed:.1f} kg at launch, with its propellant and a --drop of "
         f"{mission.drop:g} kg, and --mass is {limits.mass:g}. Raise --mass or --isp, or drop a body."
@@ -102,6 +110,8 @@ def past_budget(mission: Mission, dv: float) -> str | None:
     if dv <= mission.budget:
         return None
     way_out = "Raise --dv-max" if mission.budget == mission.dv_max else "Lower --dry-mass"
+    if mission.budget < mission.replace(propellant_max=None).budget:
+        way_out = "Raise --propellant-max"
     times = "raise --duration" if mission.longest_tour == mission.duration else "widen --window"
     return (
         f"This sequence needs {dv:.1f} m/s at best, and {mission.budget:.1f} are allowed. "

@@ -42,6 +42,8 @@ def obstacle(state: SearchState, stopped: bool) -> str:
     if worst.cost <= mission.budget and (broken := problem.model.broken_limit(worst)):
         return f"No tour was found within the limits. The nearest has {len(worst.rows)} bodies. {broken}"
     limit = "Raise --dv-max" if mission.budget == mission.dv_max else "Lower --dry-mass"
+    if mission.budget < mission.replace(propellant_max=None).budget:
+        limit = "Raise --propellant-max"
     needed = worst.cost if worst.cost > mission.budget else mission.budget + overstep
     return (
         f"No tour was found within {mission.budget:.1f} m/s. The cheapest that meets the other rules "

@@ -10,7 +10,9 @@ from pgrdv.selection.powered.strategies import powered_strategies
 from pgrdv.selection.problem import Problem
 from pgrdv.selection.rendezvous.grower import RendezvousGrower
 from pgrdv.selection.routing.choice import routing_strategies
+from pgrdv.selection.spirals.grower import SpiralGrower
 from pgrdv.selection.strategy import Strategy
+from pgrdv.timing.powered import PoweredProgramme
 
 _GROWERS: dict[str, type[Grower]] = {"rendezvous": RendezvousGrower, "flyby": FlybyGrower}
 
@@ -27,7 +29,8 @@ def strategies_for(problem: Problem) -> list[Strategy]:
         return powered
     if routing := routing_strategies(problem):
         return routing
-    grower = grower_for(problem)
+    # An engine's long legs cannot be listed by their Lambert arcs.
+    grower = SpiralGrower(problem) if isinstance(problem.programme, PoweredProgramme) else grower_for(problem)
     if problem.mission.cover:
         return [CoverSurvey(problem, grower), CoverRework(problem, grower)]
     return [Survey(problem, grower), Rework(problem, grower)]

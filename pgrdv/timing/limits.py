@@ -6,7 +6,7 @@ import numpy as np
 
 from pgrdv.kernels.jit import F1, F2
 from pgrdv.mission import Mission
-from pgrdv.tour.masses import drops
+from pgrdv.tour.masses import drops, mass_limits
 
 #: Solvers aim at this share of a limit, so that a check with other arithmetic agrees that it is kept.
 AIM = 1 - 1e-6
@@ -25,7 +25,8 @@ class Limits:
         self.mission, self.legs_to_come = mission, legs_to_come
         self.leg = math.inf if mission.leg_dv_max is None else mission.leg_dv_max
         self.exceptions, self.exception = mission.exceptions or (0, self.leg)
-        self.mass = mission.mass if mission.drop and mission.mass else math.inf
+        heaviest = mission.mass or (mission.dry_mass or 0.0) + (mission.propellant_max or math.inf)
+        self.mass = heaviest if mission.drop else math.inf
 
     def ceilings(self, legs: int) -> F1:
         """The most that the dearest leg may cost, then the next dearest, and so on."""
@@ -38,9 +39,14 @@ class Limits:
         return self.ceilings(paid.shape[1])[(-paid).argsort(axis=1).argsort(axis=1)]
 
     def loads(self, n: int) -> F1:
-        """The kg that must reach each of `n` visits and go no further: what is dropped, then the rest."""
+        """The kg that must reach each of `n` visits and go no further: what is dropped, then the rest.
+
+        Where `propellant_max` is the tighter limit on the launch, the first also holds the gap to `mass`.
+        """
         dropped = drops(self.mission, n + self.legs_to_come)
-        dropped[-1] += (self.mission.dry_mass or 0.0) + max(-dropped.sum(), 0.0)
+        lightest, heaviest = mass_limits(self.mission, len(dropped))
+        dropped[-1] += lightest + max(-dropped.sum(), 0.0)
+        dropped[0] += self.mass - heaviest if self.mass < math.inf else 0.0
         return np.append(dropped[: n - 1], dropped[n - 1 :].sum())
 
     def launch_mass(self, paid: F2) -> tuple[F1, F2]:

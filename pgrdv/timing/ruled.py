@@ -37,7 +37,8 @@ def has_timing_rules(mission: Mission) -> bool:
     """Whether the epochs are bound by more than the window and the flight times, or priced."""
     bounds = mission.launch_by, mission.duration, mission.leg_dv_max
     priced = mission.day_cost or mission.minimise == "time" or mission.vinf_end
-    return bool(mission.wait or priced or (mission.drop and mission.mass)) or bounds != (None,) * 3
+    weighed = mission.drop and (mission.mass or mission.propellant_max)
+    return bool(mission.wait or priced or weighed) or bounds != (None,) * 3
 
 
 class RuledProgramme(Programme, ABC):

@@ -7,6 +7,7 @@ from pgrdv.catalog import Catalog
 from pgrdv.catalog.motion import for_window
 from pgrdv.errors import InputError, MissionError
 from pgrdv.mission import Mission, body_list
+from pgrdv.mission.campaign import alone
 
 
 def check_kinds(catalog: Any, mission: Any) -> None:
@@ -50,7 +51,7 @@ def fixed_sequence(catalog: Catalog, ids: Any, mission: Mission) -> tuple[Catalo
     timed = mission.day_cost or mission.minimise == "time"
     targets = len(order) if mission.targets or timed else None
     revisits = len(set(order)) < len(order) - mission.is_round_trip
-    return bodies, mission.replace(targets=targets, spacecraft=1, cover=False, revisits=revisits)
+    return bodies, alone(mission).replace(targets=targets, must_visit=mission.must_visit, revisits=revisits)
 
 
 def _check_bodies(order: list[str], mission: Mission) -> None:

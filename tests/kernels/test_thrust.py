@@ -7,9 +7,9 @@ from hypothesis import strategies as st
 from scipy.spatial.transform import Rotation
 
 from pgrdv.constants import AU, DAY, MU_SUN
+from pgrdv.flight.engine.leg import Transfer, least_propellant, least_throttle
 from pgrdv.kep import core
 from pgrdv.kep.flight import coast
-from pgrdv.kep.sims_flanagan import Transfer, least_propellant, least_throttle
 from pgrdv.kernels.thrust import estimate_legs
 
 EXHAUST = 29_420.0

@@ -164,3 +164,21 @@ def test_a_campaign_in_earth_orbit_is_flown_in_turn_and_verified():
     assert len(result.tours) < len(cloud)
     assert all(b.span[0] - a.span[1] >= 30 - 1e-6 for a, b in pairwise(result.tours))
     assert pgrdv.verify(result).ok
+
+
+def test_solve_and_the_graph_take_a_campaigns_rules_for_one_mission():
+    bodies, mission = flocks(3), campaign(gap=30)
+    plain = pgrdv.Mission(mission.window, tof=mission.tof)
+    assert pgrdv.solve(bodies, bodies.ids, mission).dv == pytest.approx(
+        pgrdv.solve(bodies, bodies.ids, plain).dv
+    )
+    assert set(pgrdv.cluster_graph(bodies, mission)) == set(bodies)
+
+
+def test_the_propellant_limit_holds_for_one_tour_that_drops_cargo():
+    bodies, rules = flocks(3), {"tof": (60, 300), "isp": 3000, "dry_mass": 1000, "drop": 500}
+    free = pgrdv.solve(bodies, bodies.ids, pgrdv.Mission((START, START + 900), **rules))
+    burnt = free.visits[0].mass - 1000 - 3 * 500
+    assert pgrdv.verify(pgrdv.solve(bodies, bodies.ids, free.mission.replace(propellant_max=1.05 * burnt))).ok
+    with pytest.raises(NoTourError, match="--propellant-max"):
+        pgrdv.solve(bodies, bodies.ids, free.mission.replace(propellant_max=0.9 * burnt))

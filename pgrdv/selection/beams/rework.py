@@ -13,7 +13,6 @@ from pgrdv.selection.beams.request import BeamRequest
 from pgrdv.selection.beams.survey import Survey
 from pgrdv.selection.beams.trades import traded
 from pgrdv.selection.problem import Problem
-from pgrdv.selection.spirals.grower import suited
 from pgrdv.selection.state import SearchState
 from pgrdv.selection.strategy import Round, Strategy
 from pgrdv.workers import Workers
@@ -24,7 +23,7 @@ class Rework(Strategy):
 
     def __init__(self, problem: Problem, grower: Grower) -> None:
         super().__init__(problem)
-        self.grower, self._parameters = suited(grower), problem.parameters.rework
+        self.grower, self._parameters = grower, problem.parameters.rework
         lone = problem.mission.spacecraft == 1
         self._planned = self._parameters.planned_alone if lone else self._parameters.planned_in_fleet
         self._trades = self._parameters.trades

@@ -12,7 +12,6 @@ from pgrdv.selection.beams.greedy import first_plan
 from pgrdv.selection.beams.grower import Grow, Grower
 from pgrdv.selection.beams.request import BeamRequest
 from pgrdv.selection.problem import Problem
-from pgrdv.selection.spirals.grower import suited
 from pgrdv.selection.state import SearchState
 from pgrdv.selection.strategy import Round, Strategy
 
@@ -24,7 +23,7 @@ class Survey(Strategy):
 
     def __init__(self, problem: Problem, grower: Grower) -> None:
         super().__init__(problem)
-        self.grower, self._parameters = suited(grower), problem.parameters.survey
+        self.grower, self._parameters = grower, problem.parameters.survey
 
     @property
     def kernels(self) -> tuple[Any, ...]:

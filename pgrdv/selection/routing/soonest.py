@@ -60,8 +60,9 @@ class Racing(Strategy):
             return True
         if len(problem.catalog) <= race.few_bodies or np.median(problem.catalog.e) > race.round_orbits:
             return False
-        bounds = mission.duration, mission.launch_by, mission.mass, mission.dv_max, problem.hops
-        is_free = bounds == (None,) * len(bounds) and mission.wait >= mission.longest_tour
+        bounds = mission.duration, mission.launch_by, mission.mass, problem.hops
+        is_bound = bounds != (None,) * len(bounds) or math.isfinite(mission.budget)
+        is_free = not is_bound and mission.wait >= mission.longest_tour
         is_large = len(problem.required) > race.rescued_bodies
         return bool(state.best) or (is_free and is_large)
 

@@ -9,7 +9,7 @@ import numpy as np
 from pgrdv.constants import DAY
 from pgrdv.kernels.jit import F1, I1
 from pgrdv.route import Route
-from pgrdv.selection.beams.grower import Grow, Grower, Job, Newcomers
+from pgrdv.selection.beams.grower import Grow, Job, Newcomers
 from pgrdv.selection.beams.request import BeamRequest
 from pgrdv.selection.graph.nearness import is_short, near_route
 from pgrdv.selection.problem import Problem
@@ -22,15 +22,7 @@ from pgrdv.selection.spirals.gaps import group_order, on_the_way
 from pgrdv.selection.spirals.network import SpiralNetwork
 from pgrdv.selection.spirals.parameters import PARAMETERS
 from pgrdv.selection.strategy import Round
-from pgrdv.timing.powered import PoweredProgramme
 from pgrdv.workers import Workers
-
-
-def suited(grower: Grower) -> Grower:
-    """This grower, unless it would list an engine's long legs by their Lambert arcs."""
-    if type(grower) is RendezvousGrower and isinstance(grower.problem.programme, PoweredProgramme):
-        return SpiralGrower(grower.problem)
-    return grower
 
 
 class SpiralGrower(RendezvousGrower):
