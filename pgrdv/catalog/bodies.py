@@ -1,12 +1,11 @@
 """The catalogue: orbits about one central body, with IDs, names and other columns."""
 
-import difflib
 import hashlib
 import math
 import os
 import warnings
 from collections.abc import Iterable, Iterator, Mapping
-from functools import cached_property
+from functools import cached_property, partial
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, TextIO, TypeAlias
 
@@ -18,10 +17,11 @@ from pgrdv.catalog import earth
 from pgrdv.catalog.cells import numbers
 from pgrdv.catalog.centres import centre_of, checked_mu, mistaken_unit, same_centre
 from pgrdv.catalog.columns import checked_column, checked_elements, joined, listed, stacked
-from pgrdv.catalog.elements import EARTH, ELEMENTS, mean_motion, rotated
+from pgrdv.catalog.elements import EARTH, ELEMENTS, rotated
 from pgrdv.catalog.export import CENTRAL_MU, HEADER, csv_pieces, html_table
 from pgrdv.catalog.filters import matches
 from pgrdv.catalog.lookup import Index, as_ids, fold
+from pgrdv.catalog.named import cells_of
 from pgrdv.catalog.spares import Spares, fields_of, pooled
 from pgrdv.constants import MU_SUN
 from pgrdv.errors import CatalogError, PgrdvWarning, UnknownBodyError
@@ -256,7 +256,7 @@ class Catalog:
         Unless the catalogue has its own, `q` and `Q` are the apsides in AU and `period` is in days. In Earth
         orbit `a`, `q` and `Q` are in km, and so are the altitudes `altitude` (of a), `perigee` and `apogee`.
         """
-        values = self._values(name)
+        values = cells_of(self, name)
         if values.dtype.kind == "U":
             numeric = [*(k for k, v in self.columns.items() if v.dtype.kind != "U"), *ELEMENTS]
             row = int(np.argmax(np.isnan(numbers(values)) & (values != ""))) if len(self) else None
@@ -266,7 +266,7 @@ class Catalog:
 
     def where(self, expression: str) -> "Catalog":
         """The bodies that pass a test such as "2.2 < a < 3.2 and e < 0.15"."""
-        return self.take(matches(expression, self._values, len(self)))
+        return self.take(matches(expression, partial(cells_of, self), len(self)))
 
     def aligned_to(self, body: BodyId) -> "Catalog":
         """The same orbits, and Earth's, rotated so that this body's plane is the equator."""
@@ -385,29 +385,3 @@ class Catalog:
             ids=np.array(["earth"]), names=np.array(["Earth"]), elements=self._earth, columns={}
         )
         return Catalog.concat(self, planet)
-
-    def _values(self, name: str) -> NDArray[Any]:
-        table = self.to_dict()
-        if self.in_earth_orbit:
-            table = earth.lengths(self.a, self.e) | table
-        if name in table:
-            return table[name]
-        derived = {
-            "q": lambda: self.a * (1 - self.e),
-            "Q": lambda: self.a * (1 + self.e),
-            "period": lambda: 360 / mean_motion(self.a, self.mu),
-        }
-        if name in ("q", "Q"):
-            return derived[name]()
-        alike = [key for key in table if fold(key) == fold(name)]
-        # "Mass (kg)" answers to `mass`.
-        alike = alike or [key for key in table if fold(key.replace("[", "(").split("(")[0]) == fold(name)]
-        if len(alike) > 1:
-            raise CatalogError(f"Column {name!r} could be any of {listed(alike)}. Write one of them exactly.")
-        if alike:
-            return table[alike[0]]
-        if fold(name) == "period":
-            return derived["period"]()
-        close = difflib.get_close_matches(name[:80], table, n=1)
-        advice = f"Did you mean {close[0]!r}? " if close else ""
-        raise CatalogError(f"The catalogue has no column {name[:80]!r}. {advice}It has {listed(table)}.")

@@ -110,10 +110,10 @@ def solve(mission_file: MissionFile = None, **flags: Any) -> None:
 @app.command(cls=_Sections)
 @with_options(Output=options.OUTPUT)
 def verify(result_file: ResultFile, **flags: Any) -> None:
-    """Check a result with pykep, without its catalogue.
+    """Check a result with pykep, or in Earth orbit with heyoka, without its catalogue.
 
-    Recomputes every leg, flies the burns and checks every rule of the mission. With an engine, it
-    solves each leg for low thrust. A result that passes is written to --out with the new figures.
+    Recomputes every leg, flies the burns and checks every rule of the mission. A low-thrust tour that
+    is only estimated is solved first. A result that passes is written to --out with the new figures.
     """
     from pgrdv.cli.results import run_verify
 

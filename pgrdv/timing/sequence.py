@@ -5,6 +5,7 @@ from typing import Any
 
 from pgrdv.catalog import Catalog
 from pgrdv.catalog.motion import for_window
+from pgrdv.catalog.named import cells_of
 from pgrdv.errors import InputError, MissionError
 from pgrdv.mission import Mission, body_list
 from pgrdv.mission.campaign import alone
@@ -31,7 +32,7 @@ def groups_of(bodies: Catalog, mission: Mission) -> list[str | None]:
     """Each body's cell in the mission's column of groups, as text. None for a blank, or with no column."""
     if mission.groups is None:
         return [None] * len(bodies)
-    return [_group_name(cell) for cell in bodies._values(mission.groups).tolist()]
+    return [_group_name(cell) for cell in cells_of(bodies, mission.groups).tolist()]
 
 
 def fixed_sequence(catalog: Catalog, ids: Any, mission: Mission) -> tuple[Catalog, Mission]:
