@@ -16,6 +16,7 @@ from pgrdv.models import ModelChoice
 from pgrdv.selection import Problem, Progress, Searcher, result_of
 from pgrdv.selection.checkpoint import Checkpoint
 from pgrdv.selection.graph.export import graph_of_bodies, graph_of_clusters
+from pgrdv.selection.outcome import closing_seconds
 from pgrdv.selection.strategies import grower_for
 from pgrdv.timing.sequence import check_kinds
 from pgrdv.tour import Result
@@ -83,7 +84,9 @@ def search(
         if saved:
             saved.save(searcher.state)
 
-    seconds = None if time_limit is None else max(time_limit - (clock() - began), 0.0)
+    seconds = None
+    if time_limit is not None:
+        seconds = max(time_limit - closing_seconds(problem, time_limit) - (clock() - began), 0.0)
     rounds = None if effort is None else max(effort - searcher.state.rounds, 0)
     stop = stop or threading.Event()
     try:

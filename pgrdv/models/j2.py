@@ -30,8 +30,8 @@ _FINER_LATTICES = 10
 #: A tour that flies past a limit is timed again with dearer estimates, up to so many times. They are marked
 #: up by as much as they erred, and by this factor more.
 _RETREATS, _CAUTION = 3, 1.01
-#: The shorter tours and runners-up of a tour of so many bodies are flown in a second or two, after the time
-#: limit. That grows as the square, so a longer tour offers only those that its search has flown.
+#: The shorter tours and runners-up of a tour of so many bodies are flown in two or three seconds, at the end.
+#: That grows as the square, so a longer tour offers only those that its search has flown.
 _QUICK_TARGETS = 12
 
 

@@ -31,13 +31,25 @@ def result_of(state: SearchState, run: dict[str, Any], exhausted: bool = False) 
     )
 
 
+def closing_seconds(problem: Problem, time_limit: float) -> float:
+    """How much of a time limit to keep back for `result_of`."""
+    parameters = problem.parameters.outcome
+    if not _flies_alternatives(problem):
+        return 0.0
+    return min(parameters.closing_seconds, parameters.closing_share * time_limit)
+
+
+def _flies_alternatives(problem: Problem) -> bool:
+    return problem.model.is_quick_to_fly and problem.model.has_estimates and not problem.mission.is_campaign
+
+
 def _alternatives(state: SearchState) -> tuple[tuple[Tour, ...], tuple[Tour, ...]]:
     """The shorter tours and the runners-up. A runner-up that flies better than the best takes its place."""
     if state.problem.mission.is_campaign:
         # One mission of a campaign is no alternative to it.
         return (), ()
     model = state.problem.model
-    if model.is_quick_to_fly and model.has_estimates:
+    if _flies_alternatives(state.problem):
         fly_rivals(state, _runners_up(state, only_flown=False))
     runners_up = _runners_up(state, only_flown=model.is_quick_to_fly or not model.has_estimates)
     return _tours(state, _shorter(state)), _tours(state, runners_up)

@@ -51,6 +51,10 @@ class OutcomeParameters:
     shared_bodies: float = 0.5
     #: Past this many bodies, a route that is cut short is not retimed, which would take seconds in all.
     longest_retimed: int = 60
+    #: Where the tours beside the best are flown, the search ends so many seconds early to leave time for it,
+    #: but by no more than this share of its limit.
+    closing_seconds: float = 3.0
+    closing_share: float = 0.2
 
 
 @dataclass(frozen=True)
