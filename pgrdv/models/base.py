@@ -210,8 +210,12 @@ class LegModel(ABC):
         paid = self._deciding_costs(route, flight)
         if flight.arcs[0].max() >= SINGULAR or paid.sum() >= UNFLYABLE:
             return self.why_unflyable(route)
+        return self._limit_passed(route.rows, paid)
+
+    def _limit_passed(self, rows: tuple[int, ...], paid: F1) -> str | None:
+        """The limit on a leg, on the mass or on the total that legs of these costs pass, if any."""
         return (
-            causes.leg_past_limit(self.catalog, self.mission, flight.rows, paid)
+            causes.leg_past_limit(self.catalog, self.mission, np.array(rows), paid)
             or causes.too_heavy(self.mission, paid)
             or causes.past_budget(self.mission, float(paid.sum()))
         )

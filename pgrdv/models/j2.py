@@ -154,13 +154,6 @@ class J2Model(LegModel):
     def limit_broken_by(self, tour: Tour, rows: tuple[int, ...]) -> str | None:
         return self._limit_passed(rows, _flown_costs(tour))
 
-    def _limit_passed(self, rows: tuple[int, ...], paid: F1) -> str | None:
-        return (
-            causes.leg_past_limit(self.catalog, self.mission, np.array(rows), paid)
-            or causes.too_heavy(self.mission, paid)
-            or causes.past_budget(self.mission, float(paid.sum()))
-        )
-
     def _error(self, estimates: F1, tour: Tour) -> float:
         """How many times its estimate a tour cost; or, if that is more, a leg that passed its limit."""
         flown = _flown_costs(tour)

@@ -136,6 +136,7 @@ class LowThrustModel(LambertModel):
         return self._limit_passed(rows, np.array([visit.dv for visit in tour.visits[1:]]))
 
     def _limit_passed(self, rows: tuple[int, ...], paid: F1) -> str | None:
+        """Without the budget, which the callers of `fly` judge."""
         past = causes.leg_past_limit(self.catalog, self.mission, np.array(rows), paid)
         return past or causes.too_heavy(self.mission, paid)
 

@@ -79,6 +79,10 @@ class SearchState:
         total_dv = sum(self.tours[route].dv for route in plan)
         self.history.append((self.seconds, total_dv, sum(len(route.rows) for route in plan)))
 
+    def forget_other_tours(self) -> None:
+        """Keep only the flights of the best plan and of the candidate."""
+        self.tours = {r: self.tours[r] for r in (*self.best, *self.candidate) if r in self.tours}
+
     def leg_cost(self, n: int) -> float:
         """The delta-v of one leg in a good route of `n` bodies, going by the plan's dearest route."""
         problem, guides = self.problem, self.candidate

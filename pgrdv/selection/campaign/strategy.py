@@ -102,9 +102,7 @@ class Campaign(Strategy):
             self._lowest = min(self._lowest, problem.rank(*plan).price)
         state.checked.update(route.rows for route in flown)
         round.report(plan=flown, pack=False)
-        state.tours = {
-            route: state.tours[route] for route in (*state.best, *state.candidate) if route in state.tours
-        }
+        state.forget_other_tours()
 
     def _share_past_limits(self, plan: Plan) -> float:
         """By what share of its delta-v the worst mission passes its limits, with the caution; else zero."""

@@ -28,7 +28,7 @@ def fly_candidate(state: SearchState, workers: Workers, seconds: Callable[[], fl
         _fly(state, [near_miss], workers)
     _keep_if_best(state, seconds())
     if not slow:
-        state.tours = {r: state.tours[r] for r in (*state.best, *state.candidate) if r in state.tours}
+        state.forget_other_tours()
 
 
 def fly_rivals(state: SearchState, routes: list[Route]) -> None:
